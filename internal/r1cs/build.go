@@ -1,0 +1,158 @@
+package r1cs
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/gates"
+)
+
+var one = field.Int(1)
+
+// builder works in gate numbers until the last step.
+type builder struct {
+	circuit *gates.Circuit
+	sum     accumulator
+	flat    []Combination
+	rows    []Row
+	linear  []Row // only C is set
+	public  []bool
+}
+
+// Build flattens the sums into the rows that read them, and spends each linear constraint on
+// removing a wire.
+func Build(c *gates.Circuit) *System {
+	n := len(c.Gates)
+	b := &builder{circuit: c, sum: accumulator{slot: make([]int32, n)}, flat: make([]Combination, n), public: make([]bool, n)}
+	for _, w := range c.Public {
+		b.public[w] = true
+	}
+	for w := range c.Gates {
+		switch g := &c.Gates[w]; g.Kind {
+		case gates.Product:
+			b.addRow(Row{b.flatten(g.A), b.flatten(g.B), b.flatten(gates.Wire(w)), g.Op})
+		case gates.Ratio:
+			// The full-size wire stays out of B, which costs a G2 multiplication.
+			b.addRow(Row{b.flatten(gates.Wire(w)), b.flatten(g.B), b.flatten(g.A), g.Op})
+		}
+	}
+	for _, check := range c.Checks {
+		a := b.flatten(check.A)
+		switch check.Relation {
+		case gates.Zero:
+			b.addRow(Row{C: a, Op: check.Op})
+		case gates.Boolean:
+			b.addRow(Row{a, a, a, check.Op})
+		case gates.Times:
+			b.addRow(Row{a, b.flatten(check.B), b.flatten(check.C), check.Op})
+		}
+	}
+	b.flat = nil
+	b.eliminate()
+	return b.renumber()
+}
+
+func (b *builder) flatten(w gates.Wire) Combination {
+	if b.flat[w] != nil {
+		return b.flat[w]
+	}
+	g := &b.circuit.Gates[w]
+	if g.Kind != gates.Linear {
+		b.flat[w] = Combination{{Wire: w, Coeff: one}}
+		return b.flat[w]
+	}
+	for _, t := range g.Terms {
+		b.flatten(t.Wire)
+	}
+	for i := range g.Terms {
+		b.sum.addScaled(b.flat[g.Terms[i].Wire], &g.Terms[i].Coeff)
+	}
+	b.flat[w] = b.sum.take()
+	return b.flat[w]
+}
+
+func (c Combination) constant() (field.Element, bool) {
+	if len(c) == 0 {
+		return field.Element{}, true
+	}
+	return c[0].Coeff, len(c) == 1 && c[0].Wire == gates.One
+}
+
+func (b *builder) addRow(row Row) {
+	for _, sides := range [][2]Combination{{row.A, row.B}, {row.B, row.A}} {
+		if factor, ok := sides[0].constant(); ok {
+			b.sum.addScaled(row.C, &one)
+			b.sum.addScaled(sides[1], factor.Neg(&factor))
+			b.linear = append(b.linear, Row{C: b.sum.take(), Op: row.Op})
+			return
+		}
+	}
+	b.rows = append(b.rows, row)
+}
+
+func (b *builder) renumber() *System {
+	c := b.circuit
+	used := make([]bool, len(c.Gates))
+	b.eachTerm(func(t *gates.Term) { used[t.Wire] = true })
+	s := &System{Rows: b.rows, Public: len(c.Public), Gates: append([]gates.Wire{gates.One}, c.Public...)}
+	for _, inputs := range []bool{true, false} {
+		for w := 1; w < len(used); w++ {
+			if gates.Wire(w) == c.Challenge && !inputs {
+				s.Challenge, used[w] = len(s.Gates), true
+			}
+			if used[w] && !b.public[w] && (c.Gates[w].Kind == gates.Input) == inputs {
+				s.Gates = append(s.Gates, gates.Wire(w))
+			}
+		}
+		if inputs {
+			s.SecretInputs = len(s.Gates) - 1 - s.Public
+		}
+	}
+	s.Wires = len(s.Gates)
+	number := make([]gates.Wire, len(c.Gates))
+	for i, w := range s.Gates {
+		number[w] = gates.Wire(i)
+	}
+	b.eachTerm(func(t *gates.Term) { t.Wire = number[t.Wire] })
+	for _, row := range s.Rows {
+		for _, side := range []Combination{row.A, row.B, row.C} {
+			slices.SortFunc(side, func(x, y gates.Term) int { return cmp.Compare(x.Wire, y.Wire) })
+		}
+	}
+	s.findCommitted()
+	return s
+}
+
+func (b *builder) eachTerm(visit func(*gates.Term)) {
+	for _, row := range b.rows {
+		for _, side := range []Combination{row.A, row.B, row.C} {
+			for i := range side {
+				visit(&side[i])
+			}
+		}
+	}
+}
+
+func (s *System) findCommitted() {
+	if s.Challenge == 0 {
+		return
+	}
+	committed := make([]bool, s.Wires)
+	for _, row := range s.Rows {
+		sides := []Combination{row.A, row.B, row.C}
+		late := func(c Combination) bool { return len(c) > 0 && int(c[len(c)-1].Wire) >= s.Challenge }
+		if slices.ContainsFunc(sides, late) {
+			for _, side := range sides {
+				for _, t := range side {
+					committed[t.Wire] = true
+				}
+			}
+		}
+	}
+	for w := s.Public + 1; w < s.Challenge; w++ {
+		if committed[w] {
+			s.Committed = append(s.Committed, w)
+		}
+	}
+}
