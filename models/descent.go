@@ -1,0 +1,82 @@
+package models
+
+import (
+	"math/bits"
+
+	"github.com/zkuc/zkuc/frontend"
+)
+
+// params cuts flat weights into layers.
+func (l *Learner) params(weights frontend.Tensor) []Params {
+	params, offset := make([]Params, len(l.model.Layers)), 0
+	for i, layer := range l.model.Layers {
+		end := offset + layer.Units*(layer.Inputs+1)
+		block := weights.Slice(0, offset, end).Reshape(layer.Units, layer.Inputs+1)
+		params[i] = Params{block.Slice(1, 0, layer.Inputs), block.Slice(1, layer.Inputs, layer.Inputs+1).Reshape(layer.Units)}
+		offset = end
+	}
+	return params
+}
+
+func flatten(params []Params) (tensors []frontend.Tensor) {
+	for _, p := range params {
+		tensors = append(tensors, p.Weights, p.Bias)
+	}
+	return tensors
+}
+
+// Gradient is the sum of the kept rows' gradients, and their number.
+type Gradient struct {
+	Sums []frontend.Tensor // each layer's weights, then its biases
+	Kept frontend.Tensor
+}
+
+// Plus adds the gradients of two sets of rows. The zero Gradient is that of no rows.
+func (g Gradient) Plus(other Gradient) Gradient {
+	if g.Sums == nil {
+		return other
+	}
+	sum := Gradient{Sums: make([]frontend.Tensor, len(g.Sums)), Kept: g.Kept.Add(other.Kept)}
+	for i := range min(len(g.Sums), len(other.Sums)) {
+		sum.Sums[i] = g.Sums[i].Add(other.Sums[i])
+	}
+	return sum
+}
+
+// Gradient differentiates the loss on a batch that has been masked.
+func (l *Learner) Gradient(batch Batch, weights frontend.Tensor) Gradient {
+	b := weights.Builder()
+	if l.spec.Kind == Custom {
+		// A user's model may mix rows, as batch normalisation does. A dropped row is zeroed, so
+		// that it cannot reach the gradient through its neighbours.
+		b.Part("masks")
+		batch.Features, batch.Labels = batch.Features.Mul(batch.Keep), batch.Labels.Mul(batch.Keep)
+	}
+	b.Part("model")
+	params := l.params(weights)
+	loss := l.model.Loss(l.model.Forward(batch.Features, params), batch.Labels)
+	if l.spec.WeightDecay > 0 {
+		for _, p := range params {
+			loss = loss.Plus(frontend.L2(p.Weights, l.spec.WeightDecay))
+		}
+	}
+	return Gradient{Sums: loss.Gradients(batch.Keep, flatten(params)...), Kept: batch.Keep.Sum(0).Reshape()}
+}
+
+// Update returns w - rate * sum / max(kept, 1), rounded to nearest once, and saturated at the
+// spec's bound. The gradient covers at most that many rows.
+func (l *Learner) Update(weights frontend.Tensor, g Gradient, rows int) frontend.Tensor {
+	weights.Builder().Part("update")
+	divisor := g.Kept.Add(g.Kept.IsZero()).Require(frontend.Between(1, 1<<bits.Len(uint(rows-1)), 0), "the number of kept rows")
+	old := flatten(l.params(weights))
+	sums := append(g.Sums[:len(g.Sums):len(g.Sums)], make([]frontend.Tensor, len(old))...) // unset ones are reported
+	step := func(i int) frontend.Tensor {
+		// With the old weight inside the division, one split both bounds the quotient and saturates it.
+		return old[i].Mul(divisor).Sub(sums[i].Times(l.spec.LearningRate)).Div(divisor, l.spec.Precision).Clamp(l.weightLo, l.weightHi)
+	}
+	layers := make([]frontend.Tensor, len(l.model.Layers))
+	for i := range layers {
+		layers[i] = frontend.Concat(1, step(2*i), step(2*i+1).Reshape(-1, 1)).Reshape(-1)
+	}
+	return frontend.Concat(0, layers...)
+}

@@ -1,0 +1,118 @@
+package models
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/zkuc/zkuc/frontend"
+	"github.com/zkuc/zkuc/ir"
+)
+
+// Names of secret inputs.
+const (
+	weightsBefore = "weights"
+	blinderBefore = "blinder_before"
+	blinderAfter  = "blinder_after"
+)
+
+// chunks is the number of batches in one proof. A full-batch step sums them; otherwise each is a step.
+func (l *Learner) chunks() int {
+	if l.spec.Optimizer == BGD {
+		return (l.spec.MaxRows + l.spec.Batch - 1) / l.spec.Batch
+	}
+	return l.steps
+}
+
+// StepRows is the number of rows that [Learner.StepCircuit] holds.
+func (l *Learner) StepRows() int { return l.chunks() * l.spec.Batch }
+
+func (l *Learner) chunkPrefix(i int) string {
+	if l.chunks() == 1 {
+		return ""
+	}
+	return fmt.Sprintf("b%d_", i+1)
+}
+
+// descend declares the batches and their masks, and returns the weights after training on them.
+func (l *Learner) descend(b *frontend.Builder, weights frontend.Tensor) (after frontend.Tensor, data, masks []frontend.Packed) {
+	var sum Gradient
+	for i := range l.chunks() {
+		batch := l.DeclareBatch(b, l.chunkPrefix(i), l.spec.Batch)
+		masked, bits := l.declareMasked(b, l.chunkPrefix(i), batch)
+		data, masks = append(data, l.Packed(batch)...), append(masks, bits...)
+		if g := l.Gradient(masked, weights); l.spec.Optimizer == BGD {
+			sum = sum.Plus(g)
+		} else {
+			weights = l.Update(weights, g, l.spec.Batch)
+		}
+	}
+	if l.spec.Optimizer == BGD {
+		weights = l.Update(weights, sum, l.StepRows())
+	}
+	return weights, data, masks
+}
+
+// StepCircuit is the paper's statement. Its public signals are hiding commitments to the rows, to
+// their masks, and to the weights before and after. It proves that the new weights are the masked
+// step, or steps, from the old.
+func (l *Learner) StepCircuit() (*ir.Circuit, error) {
+	b := l.NewBuilder("step")
+	before := l.DeclareWeights(b, weightsBefore)
+	after, data, masks := l.descend(b, before)
+	commitBatch(b, data, masks)
+	b.Output("weights_before", l.CommitWeights(b.Secret(blinderBefore, frontend.Field()), before))
+	b.Output("weights_after", l.CommitWeights(b.Secret(blinderAfter, frontend.Field()), after))
+	return b.Compile()
+}
+
+func commitBatch(b *frontend.Builder, data, masks []frontend.Packed) {
+	b.Part("hashing")
+	if masks == nil {
+		masks = []frontend.Packed{{Tensor: b.Const(0), Format: frontend.Bit()}}
+	}
+	b.Output("batch_commitment", frontend.Commit("zkuc/batch/1", b.Secret("blinder_batch", frontend.Field()), data...))
+	b.Output("mask_commitment", frontend.Commit("zkuc/masks/1", b.Secret("blinder_masks", frontend.Field()), masks...))
+}
+
+func freshBlinders(inputs ir.Inputs, names ...string) {
+	for _, name := range names {
+		inputs[name] = []ir.Element{frontend.NewBlinder()}
+	}
+}
+
+// Opening is weights with the blinder of their commitment. It is secret.
+type Opening struct {
+	Weights []float64
+	Blinder ir.Element
+}
+
+// StepInputs returns the inputs of [Learner.StepCircuit] for up to [Learner.StepRows] rows, and
+// the opening of its weights_after. The other blinders are fresh. To chain proofs, pass one's
+// opening to the next.
+func (l *Learner) StepInputs(rows []Row, before Opening) (ir.Inputs, Opening, error) {
+	if len(rows) > l.StepRows() {
+		return nil, Opening{}, fmt.Errorf("%d rows were given, and the step circuit holds %d; for bgd, raise training.max_rows and compile again", len(rows), l.StepRows())
+	}
+	inputs := ir.Inputs{weightsBefore: l.weights.Encode(before.Weights...)}
+	batches := append(slices.Collect(slices.Chunk(rows, l.spec.Batch)), make([][]Row, l.chunks())...)
+	for i := range l.chunks() {
+		if err := l.encodeMasked(inputs, l.chunkPrefix(i), batches[i], l.spec.Batch); err != nil {
+			return nil, Opening{}, err
+		}
+	}
+	b := l.NewBuilder("descent")
+	after, _, _ := l.descend(b, l.DeclareWeights(b, weightsBefore))
+	b.Output("after", after)
+	c, err := b.Compile()
+	if err != nil {
+		return nil, Opening{}, err
+	}
+	w, err := c.Run(inputs)
+	if err != nil {
+		return nil, Opening{}, err
+	}
+	opening := Opening{Weights: l.weights.Decode(w.Public()), Blinder: frontend.NewBlinder()}
+	freshBlinders(inputs, "blinder_batch", "blinder_masks")
+	inputs[blinderBefore], inputs[blinderAfter] = []ir.Element{before.Blinder}, []ir.Element{opening.Blinder}
+	return inputs, opening, nil
+}

@@ -1,0 +1,150 @@
+package models
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+
+	"github.com/zkuc/zkuc/frontend"
+	"github.com/zkuc/zkuc/internal/schedule"
+	"github.com/zkuc/zkuc/ir"
+)
+
+// Schedule lists the rows of each step of a whole training. Each epoch is a shuffle from the
+// seed, and with BGD it is one step.
+func (s *Spec) Schedule(rows int, seed uint64) [][]int {
+	if s.Optimizer == BGD {
+		return slices.Repeat([][]int{schedule.InOrder(rows)}, s.Epochs)
+	}
+	return schedule.Batches(binary.BigEndian.AppendUint64(nil, seed), rows, s.Batch, s.Epochs)
+}
+
+// Trained is the result of training without a proof.
+type Trained struct {
+	Weights   []float64
+	Saturated []Saturation
+}
+
+// Saturation says that weights of a layer reached the spec's weight_bound.
+type Saturation struct {
+	Layer     string
+	FirstStep int // from 1
+	Steps     int
+}
+
+// Train runs the steps in the interpreter, with the arithmetic of the step circuit. If observe is
+// not nil, it sees the weights after each step.
+func (l *Learner) Train(rows []Row, steps [][]int, observe func(step int, weights []float64)) (*Trained, error) {
+	largest := l.spec.Batch
+	for _, step := range steps {
+		if largest = max(largest, len(step)); slices.ContainsFunc(step, func(i int) bool { return i < 0 || i >= len(rows) }) {
+			return nil, fmt.Errorf("the schedule names a row outside the %d given", len(rows))
+		}
+	}
+	stepper, err := l.newStepper(largest)
+	if err != nil {
+		return nil, err
+	}
+	t := &Trained{Weights: l.InitialWeights()}
+	for n, step := range steps {
+		batch := make([]Row, len(step))
+		for i, index := range step {
+			batch[i] = rows[index]
+		}
+		if t.Weights, err = stepper.step(batch, t.Weights); err != nil {
+			return nil, err
+		}
+		for _, layer := range l.SaturatedLayers(t.Weights) {
+			t.noteSaturation(layer, n+1)
+		}
+		if observe != nil {
+			observe(n+1, t.Weights)
+		}
+	}
+	return t, nil
+}
+
+// SaturatedLayers names the layers that have a weight at the spec's bound.
+func (l *Learner) SaturatedLayers(weights []float64) (names []string) {
+	for _, layer := range l.model.Layers {
+		n := min(layer.Units*(layer.Inputs+1), len(weights))
+		if slices.ContainsFunc(weights[:n], func(w float64) bool { return w <= l.weightLo || w >= l.weightHi }) {
+			names = append(names, layer.Name)
+		}
+		weights = weights[n:]
+	}
+	return names
+}
+
+func (t *Trained) noteSaturation(layer string, step int) {
+	if i := slices.IndexFunc(t.Saturated, func(s Saturation) bool { return s.Layer == layer }); i >= 0 {
+		t.Saturated[i].Steps++
+		return
+	}
+	t.Saturated = append(t.Saturated, Saturation{Layer: layer, FirstStep: step, Steps: 1})
+}
+
+// stepper splits a step into gradients and an update, so that a full batch of any size fits.
+// The sums are exact, so the split changes no bit.
+type stepper struct {
+	*Learner
+	gradient, update *ir.Circuit
+}
+
+func (l *Learner) newStepper(rows int) (s stepper, err error) {
+	s.Learner = l
+	b := l.NewBuilder("gradient")
+	masked, _ := l.declareMasked(b, "", l.DeclareBatch(b, "", l.spec.Batch))
+	g := l.Gradient(masked, l.DeclareWeights(b, weightsBefore))
+	for i, sum := range append(g.Sums, g.Kept) {
+		b.Output(fmt.Sprint("sum", i), sum)
+	}
+	if s.gradient, err = b.Compile(); err != nil {
+		return s, err
+	}
+	u := l.NewBuilder("update")
+	chunks := (rows + l.spec.Batch - 1) / l.spec.Batch
+	total := g.Declare(u, chunks, func(i int) string { return fmt.Sprint("sum", i) })
+	u.Output("after", l.Update(l.DeclareWeights(u, weightsBefore), total, rows))
+	s.update, err = u.Compile()
+	return s, err
+}
+
+// Declare adds secret inputs that hold a sum of up to n gradients like g: one for each of Sums,
+// and the last for Kept.
+func (g Gradient) Declare(b *frontend.Builder, n int, name func(i int) string) Gradient {
+	var tensors []frontend.Tensor
+	for i, t := range append(slices.Clone(g.Sums), g.Kept) {
+		tensors = append(tensors, b.Secret(name(i), t.Format().SumOf(n), t.Shape()...))
+	}
+	return Gradient{Sums: tensors[:len(g.Sums):len(g.Sums)], Kept: tensors[len(g.Sums)]}
+}
+
+func (s stepper) step(rows []Row, weights []float64) ([]float64, error) {
+	encoded := s.weights.Encode(weights...)
+	totals := ir.Inputs{weightsBefore: encoded}
+	for _, signal := range s.gradient.Public() {
+		totals[signal.Name] = make([]ir.Element, signal.Len)
+	}
+	for chunk := range slices.Chunk(rows, s.spec.Batch) {
+		inputs := ir.Inputs{weightsBefore: encoded}
+		if err := s.encodeMasked(inputs, "", chunk, s.spec.Batch); err != nil {
+			return nil, err
+		}
+		w, err := s.gradient.Run(inputs)
+		if err != nil {
+			return nil, err
+		}
+		for _, signal := range s.gradient.Public() {
+			total := totals[signal.Name]
+			for i, v := range w.Value(signal.Value) {
+				total[i].Add(&total[i], &v)
+			}
+		}
+	}
+	w, err := s.update.Run(totals)
+	if err != nil {
+		return nil, err
+	}
+	return s.weights.Decode(w.Public()), nil
+}
