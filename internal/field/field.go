@@ -140,3 +140,13 @@ func Parse(text string) (Element, error) {
 	}
 	return Big(v), nil
 }
+
+// Powers returns 1, x, ..., x^(n-1).
+func Powers(x Element, n int) []Element {
+	out := make([]Element, n)
+	for i, power := 0, Int(1); i < n; i++ {
+		out[i] = power
+		power.Mul(&power, &x)
+	}
+	return out
+}

@@ -3,6 +3,8 @@
 package gates
 
 import (
+	"slices"
+
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/ir"
 )
@@ -133,4 +135,28 @@ func (c *Check) Operands() []Wire {
 		return []Wire{c.A, c.B, c.C}
 	}
 	return []Wire{c.A}
+}
+
+// Committed lists, in order, the early wires that a late gate or check reads.
+func (c *Circuit) Committed() (wires []Wire) {
+	read := make([]bool, len(c.Gates))
+	mark := func(operands []Wire) {
+		for _, w := range operands {
+			read[w] = true
+		}
+	}
+	for w := int(c.Challenge); w < len(c.Gates); w++ {
+		mark(c.Gates[w].Operands())
+	}
+	for i := range c.Checks {
+		if operands := c.Checks[i].Operands(); slices.ContainsFunc(operands, c.IsLate) {
+			mark(operands)
+		}
+	}
+	for w := One + 1; w < c.Challenge; w++ {
+		if read[w] {
+			wires = append(wires, w)
+		}
+	}
+	return wires
 }
