@@ -31,11 +31,8 @@ func (s *plonkSystem) setupDev() (prover, verifier, error) {
 	_, _, n := s.size()
 	tau := field.Random()
 	powers := field.Powers(tau, n+blindingPowers)
-	lagrange := append([]field.Element{}, powers[:n]...)
-	fft.NewDomain(uint64(n)).FFTInverse(lagrange, fft.DIF)
-	fft.BitReverse(lagrange)
 	_, _, g1, g2 := bn254.Generators()
-	points := bn254.BatchScalarMultiplicationG1(&g1, append(powers, lagrange...))
+	points := bn254.BatchScalarMultiplicationG1(&g1, append(powers, field.Lagrange(tau, n)...))
 	return s.setup(points[:len(powers)], points[len(powers):], bn254.BatchScalarMultiplicationG2(&g2, []field.Element{tau})[0])
 }
 

@@ -7,6 +7,7 @@ import (
 	"math/big"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
+	"github.com/consensys/gnark-crypto/ecc/bn254/fr/fft"
 )
 
 // Element is an element of the BN254 scalar field.
@@ -149,4 +150,12 @@ func Powers(x Element, n int) []Element {
 		power.Mul(&power, &x)
 	}
 	return out
+}
+
+// Lagrange evaluates at x the Lagrange polynomials of the n-th roots of unity, n a power of two.
+func Lagrange(x Element, n int) []Element {
+	values := Powers(x, n)
+	fft.NewDomain(uint64(n)).FFTInverse(values, fft.DIF)
+	fft.BitReverse(values)
+	return values
 }

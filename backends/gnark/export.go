@@ -3,6 +3,7 @@ package gnark
 import (
 	"bytes"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -10,7 +11,9 @@ import (
 	"github.com/consensys/gnark/backend/solidity"
 	"golang.org/x/crypto/sha3"
 
+	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/snarkjs"
 	"github.com/zkuc/zkuc/ir"
 )
 
@@ -34,6 +37,50 @@ func (k *VerifyingKey) Calldata(proof Proof, public []ir.Element) ([]byte, error
 		return nil, err
 	}
 	return k.verifier.calldata(proof.Body, public)
+}
+
+// SnarkJS holds a proof as snarkjs's three JSON files.
+type SnarkJS struct{ VerificationKey, Proof, Public []byte }
+
+// SnarkJS converts a valid Groth16 proof that was made with [Options.Bits].
+func (k *VerifyingKey) SnarkJS(proof Proof, public []ir.Element) (SnarkJS, error) {
+	v, ok := k.verifier.(*groth16Verifier)
+	if !ok {
+		return SnarkJS{}, errors.New("snarkjs cannot verify gnark's PLONK proofs; compile for groth16 with --range-checks bits, or for r1cs")
+	}
+	if v.committed() {
+		return SnarkJS{}, errors.New("this proof uses lookups, whose commitment snarkjs cannot verify; compile with --range-checks bits")
+	}
+	if err := k.Verify(proof, public); err != nil {
+		return SnarkJS{}, err
+	}
+	p, err := v.decode(proof.Body)
+	if err != nil {
+		return SnarkJS{}, err
+	}
+	key, err := (&snarkjs.Key{Alpha: v.key.G1.Alpha, Beta: v.key.G2.Beta, Gamma: v.key.G2.Gamma, Delta: v.key.G2.Delta, IC: v.key.G1.K}).JSON()
+	return SnarkJS{key, snarkjs.ProofJSON(p.Proof), snarkjs.PublicJSON(public)}, err
+}
+
+// FromSnarkJS converts snarkjs's verification_key.json and a proof for it, so that they can be
+// exported to Solidity. The digest is that of the key's text.
+func FromSnarkJS(files SnarkJS, development bool) (*VerifyingKey, Claim, error) {
+	key, err := snarkjs.ParseKey(files.VerificationKey)
+	if err != nil {
+		return nil, Claim{}, fmt.Errorf("verification_key.json: %w", err)
+	}
+	v := new(groth16Verifier)
+	if v.key, err = key.Native(); err != nil {
+		return nil, Claim{}, err
+	}
+	k := &VerifyingKey{digest: sha256.Sum256(files.VerificationKey), development: development, public: len(key.IC) - 1, verifier: v}
+	if files.Proof == nil {
+		return k, Claim{}, nil
+	}
+	points, proofErr := snarkjs.ParseProof(files.Proof)
+	public, publicErr := snarkjs.ParsePublic(files.Public)
+	proof := Proof{Digest: k.digest, Body: codec.Encode((&groth16Proof{Proof: points}).describe)}
+	return k, Claim{proof, public}, errors.Join(proofErr, publicErr)
 }
 
 func selector(signature string) []byte {

@@ -1,0 +1,197 @@
+// Package snarkjs reads, writes and verifies snarkjs's Groth16 JSON files.
+package snarkjs
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/consensys/gnark-crypto/ecc/bn254"
+	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
+	gnarkgroth16 "github.com/consensys/gnark/backend/groth16/bn254"
+	"github.com/consensys/gnark/logger"
+
+	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/groth16"
+	"github.com/zkuc/zkuc/internal/verdict"
+)
+
+// gnark's verifier would log to standard output.
+func init() { logger.Disable() }
+
+// MaxBytes limits each file.
+const MaxBytes = 16 << 20
+
+// Key is a verification key.
+type Key struct {
+	Alpha              bn254.G1Affine
+	Beta, Gamma, Delta bn254.G2Affine
+	IC                 []bn254.G1Affine
+}
+
+type scheme struct {
+	Protocol string `json:"protocol"`
+	Curve    string `json:"curve"`
+}
+
+var ours = scheme{"groth16", "bn128"}
+
+// check allows an empty curve, which rapidsnark writes.
+func (s scheme) check() error {
+	if s.Protocol != ours.Protocol {
+		return fmt.Errorf("its protocol is %.20q, and zkuc reads only groth16 in this format", s.Protocol)
+	}
+	if !slices.Contains([]string{"", "bn128", "bn254", "BN128", "BN254"}, s.Curve) {
+		return fmt.Errorf("is for the curve %.20q, and zkuc works on bn128", s.Curve)
+	}
+	return nil
+}
+
+type keyFile struct {
+	scheme
+	Public    int          `json:"nPublic"`
+	Alpha     []number     `json:"vk_alpha_1"`
+	Beta      [][]number   `json:"vk_beta_2"`
+	Gamma     [][]number   `json:"vk_gamma_2"`
+	Delta     [][]number   `json:"vk_delta_2"`
+	AlphaBeta [][][]number `json:"vk_alphabeta_12"`
+	IC        [][]number   `json:"IC"`
+}
+
+type proofFile struct {
+	A []number   `json:"pi_a"`
+	B [][]number `json:"pi_b"`
+	C []number   `json:"pi_c"`
+	scheme
+}
+
+func decode[T keyFile | proofFile | []number](data []byte, into *T) error {
+	if len(data) > MaxBytes {
+		return fmt.Errorf("is larger than the limit of %d bytes", MaxBytes)
+	}
+	// Older versions of rapidsnark pad their output with NUL bytes.
+	data = bytes.TrimPrefix(bytes.TrimRight(data, "\x00 \r\n"), []byte("\xef\xbb\xbf"))
+	err := json.Unmarshal(data, into)
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return fmt.Errorf("byte %d: the JSON has another shape than snarkjs writes; check that it is the right file", mismatch.Offset)
+	}
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("byte %d: is truncated or not JSON; check that it is the right file", syntax.Offset)
+	}
+	return err
+}
+
+func encode[T keyFile | proofFile | []string](file T) []byte {
+	data, _ := json.MarshalIndent(file, "", " ") // strings and lists always encode
+	return append(data, '\n')
+}
+
+// JSON returns verification_key.json.
+func (k *Key) JSON() ([]byte, error) {
+	gt, err := bn254.Pair([]bn254.G1Affine{k.Alpha}, []bn254.G2Affine{k.Beta})
+	f := keyFile{
+		scheme: ours, Public: len(k.IC) - 1, Alpha: fromG1(k.Alpha), Beta: fromG2(k.Beta), Gamma: fromG2(k.Gamma), Delta: fromG2(k.Delta),
+		AlphaBeta: [][][]number{{fromE2(gt.C0.B0), fromE2(gt.C0.B1), fromE2(gt.C0.B2)}, {fromE2(gt.C1.B0), fromE2(gt.C1.B1), fromE2(gt.C1.B2)}},
+	}
+	for _, p := range k.IC {
+		f.IC = append(f.IC, fromG1(p))
+	}
+	return encode(f), err
+}
+
+// ParseKey reads verification_key.json.
+func ParseKey(data []byte) (*Key, error) {
+	var f keyFile
+	if err := decode(data, &f); err != nil {
+		return nil, err
+	}
+	if err := f.check(); err != nil {
+		return nil, err
+	}
+	var p pointReader
+	k := &Key{Alpha: p.g1("vk_alpha_1", f.Alpha), Beta: p.g2("vk_beta_2", f.Beta), Gamma: p.g2("vk_gamma_2", f.Gamma), Delta: p.g2("vk_delta_2", f.Delta)}
+	for _, point := range f.IC {
+		k.IC = append(k.IC, p.g1("IC", point))
+	}
+	switch {
+	case p.err != nil:
+		return nil, p.err
+	case f.Public < 0 || len(k.IC) != f.Public+1:
+		return nil, fmt.Errorf("IC has %d points, and nPublic is %d; it must have one more", len(k.IC), f.Public)
+	case k.Alpha.IsInfinity() || k.Beta.IsInfinity() || k.Gamma.IsInfinity() || k.Delta.IsInfinity():
+		return nil, errors.New("a point of the key is at infinity, which would let anyone forge proofs")
+	}
+	return k, nil
+}
+
+// ProofJSON returns proof.json.
+func ProofJSON(p groth16.Proof) []byte {
+	return encode(proofFile{A: fromG1(p.A), B: fromG2(p.B), C: fromG1(p.C), scheme: ours})
+}
+
+// ParseProof reads proof.json.
+func ParseProof(data []byte) (groth16.Proof, error) {
+	var f proofFile
+	if err := decode(data, &f); err != nil {
+		return groth16.Proof{}, err
+	}
+	p := pointReader{f.check()}
+	proof := groth16.Proof{A: p.g1("pi_a", f.A), B: p.g2("pi_b", f.B), C: p.g1("pi_c", f.C)}
+	return proof, p.err
+}
+
+// PublicJSON returns public.json.
+func PublicJSON(public []field.Element) []byte { return encode(field.Decimals(public)) }
+
+// ParsePublic reads public.json. A number at or above the modulus is refused, not reduced.
+func ParsePublic(data []byte) ([]field.Element, error) {
+	var numbers []number
+	if err := decode(data, &numbers); err != nil {
+		return nil, err
+	}
+	public := make([]field.Element, len(numbers))
+	for i, n := range numbers {
+		v, err := field.ParseBelow(string(n), fr.Modulus())
+		if err != nil {
+			return nil, fmt.Errorf("signal %d %w", i+1, err)
+		}
+		public[i] = field.Big(v)
+	}
+	return public, nil
+}
+
+// Native returns the key as gnark holds it.
+func (k *Key) Native() (vk gnarkgroth16.VerifyingKey, err error) {
+	vk.G1.Alpha, vk.G1.K, vk.G2.Beta, vk.G2.Gamma, vk.G2.Delta = k.Alpha, k.IC, k.Beta, k.Gamma, k.Delta
+	err = vk.Precompute()
+	return vk, err
+}
+
+// Verify returns nil, or an error that is verdict.ErrInvalid.
+func (k *Key) Verify(p groth16.Proof, public []field.Element) error {
+	if len(public) != len(k.IC)-1 {
+		return verdict.Refusef("there are %d public signals, and the key has %d", len(public), len(k.IC)-1)
+	}
+	vk, err := k.Native()
+	if err != nil || gnarkgroth16.Verify(&gnarkgroth16.Proof{Ar: p.A, Bs: p.B, Krs: p.C}, &vk, slices.Clone(public)) != nil {
+		return verdict.Refusef("the proof does not hold for these public signals under this key")
+	}
+	return nil
+}
+
+// number is a decimal string. A bare JSON number is accepted only while JavaScript holds it exactly.
+type number string
+
+func (n *number) UnmarshalJSON(data []byte) error {
+	if data[0] == '"' {
+		return json.Unmarshal(data, (*string)(n))
+	}
+	if _, err := field.ParseBelow(string(data), new(big.Int).Lsh(big.NewInt(1), 53)); err != nil {
+		return fmt.Errorf("the JSON value %.24s is too large to be exact, or not a whole number; write it as a decimal string", data)
+	}
+	*n = number(data)
+	return nil
+}
