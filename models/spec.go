@@ -68,7 +68,6 @@ type Protocol struct {
 	BlockRows      int
 	Shards, Slices int
 	Federated      bool
-	MaxOwners      int
 	Beacon         bool
 }
 

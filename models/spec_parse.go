@@ -204,14 +204,13 @@ func (s *Spec) parseMasks(n yamldoc.Node) {
 
 func (s *Spec) parseProtocol(n yamldoc.Node) {
 	p := &s.Protocol
-	*p = Protocol{BlockRows: defaultBlockRows, Shards: 1, Slices: 1, MaxOwners: 8}
+	*p = Protocol{BlockRows: defaultBlockRows, Shards: 1, Slices: 1}
 	if !n.Given() {
 		return
 	}
-	keys := n.Map("block_rows", "shards", "slices", "federated", "max_owners", "beacon")
+	keys := n.Map("block_rows", "shards", "slices", "federated", "beacon")
 	p.BlockRows = keys["block_rows"].IntOr(p.BlockRows, 1, maxBatch)
 	p.Shards, p.Slices = keys["shards"].IntOr(1, 1, 64), keys["slices"].IntOr(1, 1, 64)
-	p.MaxOwners = keys["max_owners"].IntOr(p.MaxOwners, 2, 64)
 	p.Federated = keys["federated"].Given() && keys["federated"].Bool()
 	p.Beacon = keys["beacon"].Given() && keys["beacon"].OneOf("quicknet", "none") == "quicknet"
 	if p.Federated && (s.Optimizer != BGD || p.Shards*p.Slices > 1 || p.Beacon) {

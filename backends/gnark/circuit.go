@@ -8,6 +8,7 @@ import (
 
 	"github.com/consensys/gnark/logger"
 
+	"github.com/zkuc/zkuc/internal/determine"
 	"github.com/zkuc/zkuc/internal/gates"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/ir"
@@ -109,6 +110,10 @@ func (c *Circuit) Stats() Stats {
 
 // Digest identifies the constraint system. Keys and proofs carry it.
 func (c *Circuit) Digest() [32]byte { return c.digest }
+
+// Determined shows that the inputs fix every wire that the outputs and requirements depend on, or
+// names a wire and its source line in an error that is [ErrInvalid].
+func (c *Circuit) Determined() error { return determine.Check(c.gates) }
 
 // SetupDev makes keys from secrets that this process draws and forgets. Whoever runs it could
 // have kept them and could then forge proofs, so the keys are marked as development keys.

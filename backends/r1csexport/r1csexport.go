@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/zkuc/zkuc/internal/determine"
 	"github.com/zkuc/zkuc/internal/gates"
 	"github.com/zkuc/zkuc/internal/iden3"
 	"github.com/zkuc/zkuc/internal/r1cs"
@@ -70,6 +71,10 @@ func Compile(c *ir.Circuit) (*Circuit, error) {
 
 // R1CS returns the .r1cs file.
 func (c *Circuit) R1CS() []byte { return c.file.Bytes() }
+
+// Determined shows that the inputs fix every wire that the outputs and requirements depend on, or
+// names a wire and its source line.
+func (c *Circuit) Determined() error { return determine.Check(c.gates) }
 
 // Parts divides the constraints among the parts named in the frontend.
 func (c *Circuit) Parts() map[string]int {

@@ -1,0 +1,162 @@
+package gnark
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+
+	gnarkgroth16 "github.com/consensys/gnark/backend/groth16/bn254"
+	"github.com/consensys/gnark/backend/groth16/bn254/mpcsetup"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/zkuc/zkuc/internal/codec"
+	"github.com/zkuc/zkuc/internal/verdict"
+)
+
+const (
+	// MaxCeremonyBytes limits a transcript.
+	MaxCeremonyBytes = 4 << 30
+	maxNameBytes     = 200
+	maxCircuits      = 16
+)
+
+// Ceremony is the transcript of a Groth16 set-up by several parties, for one or more circuits.
+// The keys are sound if the powers of tau are, and one contributor forgot her secret.
+type Ceremony struct {
+	ptau    [64]byte
+	digests [][32]byte
+	turns   []turn // the first is the starting point, which holds no secret
+}
+
+type turn struct {
+	name   string
+	states []phase2 // by circuit
+}
+
+// Contribution is one party's turn. Its receipt is a hash of the transcript up to that turn.
+type Contribution struct {
+	Name    string
+	Receipt [32]byte
+}
+
+// start is a circuit's state before any contribution.
+type start struct {
+	state       phase2
+	commons     mpcsetup.SrsCommons
+	evaluations mpcsetup.Phase2Evaluations
+}
+
+func startAll(p *PowersOfTau, circuits []*Circuit) ([]start, error) {
+	if len(circuits) == 0 || len(circuits) > maxCircuits {
+		return nil, fmt.Errorf("a ceremony serves 1 to %d circuits", maxCircuits)
+	}
+	starts := make([]start, len(circuits))
+	var group errgroup.Group
+	for i, c := range circuits {
+		group.Go(func() error {
+			s, ok := c.system.(*groth16System)
+			if !ok {
+				return errors.New("PLONK needs no ceremony; set it up from the powers of tau alone")
+			}
+			system, err := s.native()
+			if err = errors.Join(err, p.covers(c)); err != nil {
+				return err
+			}
+			commons, n := &starts[i].commons, s.domain
+			commons.G1.Tau, commons.G1.AlphaTau, commons.G1.BetaTau = p.file.Tau[:2*n-1], p.file.AlphaTau[:n], p.file.BetaTau[:n]
+			commons.G2.Tau, commons.G2.Beta = p.file.Tau2[:n], p.file.Beta2
+			starts[i].evaluations = starts[i].state.Initialize(system, commons)
+			return nil
+		})
+	}
+	return starts, group.Wait()
+}
+
+// BeginCeremony starts a transcript. It involves no secret.
+func BeginCeremony(p *PowersOfTau, circuits ...*Circuit) (*Ceremony, error) {
+	starts, err := startAll(p, circuits)
+	if err != nil {
+		return nil, err
+	}
+	c := &Ceremony{ptau: p.Hash(), turns: make([]turn, 1)}
+	for i := range starts {
+		c.digests, c.turns[0].states = append(c.digests, circuits[i].digest), append(c.turns[0].states, starts[i].state)
+	}
+	return c, nil
+}
+
+// Contribute checks the earlier turns, mixes in secrets from crypto/rand, and forgets them.
+func (c *Ceremony) Contribute(name string) (Contribution, error) {
+	if name == "" || len(name) > maxNameBytes {
+		return Contribution{}, fmt.Errorf("a contributor's name has 1 to %d bytes", maxNameBytes)
+	}
+	if err := c.verifyTurns(); err != nil {
+		return Contribution{}, err
+	}
+	next := turn{name: name}
+	for _, state := range c.turns[len(c.turns)-1].states {
+		state = state.clone()
+		state.Contribute()
+		next.states = append(next.states, state)
+	}
+	c.turns = append(c.turns, next)
+	return c.Contributions()[len(c.turns)-2], nil
+}
+
+// Contributions lists the turns so far. The names are what the contributors said, and prove nothing.
+func (c *Ceremony) Contributions() (list []Contribution) {
+	hash := sha256.New()
+	hash.Write(codec.Encode(c.describeHeader))
+	for i := range c.turns {
+		if hash.Write(codec.Encode(c.turns[i].describe)); i > 0 {
+			list = append(list, Contribution{c.turns[i].name, [32]byte(hash.Sum(nil))})
+		}
+	}
+	return list
+}
+
+func (c *Ceremony) verifyTurns() error {
+	for t := 1; t < len(c.turns); t++ {
+		for i := range c.digests {
+			previous, next := &c.turns[t-1].states[i], &c.turns[t].states[i]
+			if len(previous.Sigmas) != len(next.Sigmas) || previous.Verify(&next.Phase2) != nil {
+				return verdict.Refusef("contribution %d does not follow from the one before; go back to the transcript before it", t)
+			}
+		}
+	}
+	return nil
+}
+
+// Finish verifies the whole transcript against the file and the circuits, and returns their keys,
+// the same on every run. With a single contribution they are marked as development keys.
+func (c *Ceremony) Finish(p *PowersOfTau, circuits ...*Circuit) ([]*ProvingKey, error) {
+	switch {
+	case p.Hash() != c.ptau:
+		return nil, verdict.Refusef("the ceremony began from another powers-of-tau file, whose hash starts with %.8x", c.ptau)
+	case !slices.EqualFunc(c.digests, circuits, func(d [32]byte, c *Circuit) bool { return d == c.digest }):
+		return nil, verdict.Refusef("the ceremony is for other circuits")
+	case len(c.turns) < 2:
+		return nil, verdict.Refusef("the ceremony has no contribution yet, so anyone could forge proofs")
+	}
+	if err := c.verifyTurns(); err != nil {
+		return nil, err
+	}
+	starts, err := startAll(p, circuits)
+	if err != nil {
+		return nil, err
+	}
+	keys := make([]*ProvingKey, len(circuits))
+	for i, circuit := range circuits {
+		if !bytes.Equal(codec.Encode(starts[i].state.describe), codec.Encode(c.turns[0].states[i].describe)) {
+			return nil, verdict.Refusef("the ceremony's starting point is not that of this circuit and file")
+		}
+		last := c.turns[len(c.turns)-1].states[i].clone()
+		// Groth16's second phase needs no random beacon, so a constant stands in for gnark's.
+		pk, vk := last.Seal(&starts[i].commons, &starts[i].evaluations, []byte("zkuc ceremony 1"))
+		prover := circuit.system.(*groth16System).adopt(pk.(*gnarkgroth16.ProvingKey))
+		keys[i] = circuit.newKey(prover, &groth16Verifier{*vk.(*gnarkgroth16.VerifyingKey)}, len(c.turns) == 2)
+	}
+	return keys, nil
+}
