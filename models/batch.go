@@ -163,13 +163,7 @@ func (l *Learner) encodeMasked(inputs ir.Inputs, prefix string, rows []Row, slot
 		}
 	}
 	for _, rule := range l.rules {
-		flat := slices.Repeat([]float64{number(rule.Neutral)}, slots*rule.Bits)
-		for i, row := range rows {
-			for j, bit := range row.Masks[rule.Name] {
-				flat[i*rule.Bits+j] = number(bit)
-			}
-		}
-		inputs[prefix+"mask_"+rule.Name] = frontend.Bit().Encode(flat...)
+		inputs[prefix+"mask_"+rule.Name] = rule.Encode(rows, slots)
 	}
 	return nil
 }

@@ -32,6 +32,9 @@ type Data struct {
 	path string
 }
 
+// NewData wraps rows that are already in scaled units. The name stands for them in errors.
+func (s *Spec) NewData(name string, rows []Row) *Data { return &Data{Rows: rows, spec: s, path: name} }
+
 // ReadOptions settles what a table does not say itself. The zero value suits nearly all.
 type ReadOptions struct {
 	Encoding  string // for text that is neither UTF-8, UTF-16 nor Windows-1252

@@ -2,6 +2,7 @@ package models
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/zkuc/zkuc/frontend"
 )
@@ -29,6 +30,18 @@ func flatten(params []Params) (tensors []frontend.Tensor) {
 type Gradient struct {
 	Sums []frontend.Tensor // each layer's weights, then its biases
 	Kept frontend.Tensor
+}
+
+// Tensors lists Sums and then Kept.
+func (g Gradient) Tensors() []frontend.Tensor { return append(slices.Clone(g.Sums), g.Kept) }
+
+// Declare adds a secret input for each of g's tensors, wide enough for a sum of n such gradients.
+func (g Gradient) Declare(b *frontend.Builder, n int, name func(i int) string) Gradient {
+	var tensors []frontend.Tensor
+	for i, t := range g.Tensors() {
+		tensors = append(tensors, b.Secret(name(i), t.Format().SumOf(n), t.Shape()...))
+	}
+	return Gradient{Sums: tensors[:len(g.Sums)], Kept: tensors[len(g.Sums)]}
 }
 
 // Plus adds the gradients of two sets of rows. The zero Gradient is that of no rows.
@@ -69,7 +82,7 @@ func (l *Learner) Update(weights frontend.Tensor, g Gradient, rows int) frontend
 	weights.Builder().Part("update")
 	divisor := g.Kept.Add(g.Kept.IsZero()).Require(frontend.Between(1, 1<<bits.Len(uint(rows-1)), 0), "the number of kept rows")
 	old := flatten(l.params(weights))
-	sums := append(g.Sums[:len(g.Sums):len(g.Sums)], make([]frontend.Tensor, len(old))...) // unset ones are reported
+	sums := slices.Concat(g.Sums, make([]frontend.Tensor, len(old))) // unset ones are reported
 	step := func(i int) frontend.Tensor {
 		// With the old weight inside the division, one split both bounds the quotient and saturates it.
 		return old[i].Mul(divisor).Sub(sums[i].Times(l.spec.LearningRate)).Div(divisor, l.spec.Precision).Clamp(l.weightLo, l.weightHi)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/frontend"
+	"github.com/zkuc/zkuc/ir"
 )
 
 // Batch is some rows inside a circuit.
@@ -21,6 +22,18 @@ type Rule struct {
 	Neutral bool
 	// Apply gets the mask as [rows, Bits].
 	Apply func(batch Batch, mask frontend.Tensor) Batch
+}
+
+// Encode returns the rule's bits for that many slots, neutral where the rows give none.
+func (r Rule) Encode(rows []Row, slots int) []ir.Element {
+	flat := slices.Repeat([]float64{number(r.Neutral)}, slots*r.Bits)
+	for i, row := range rows[:min(len(rows), slots)] {
+		bits := row.Masks[r.Name]
+		for j := range min(len(bits), r.Bits) {
+			flat[i*r.Bits+j] = number(bits[j])
+		}
+	}
+	return frontend.Bit().Encode(flat...)
 }
 
 func (s *Spec) rule(name string) Rule {

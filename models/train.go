@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/internal/schedule"
 	"github.com/zkuc/zkuc/ir"
 )
@@ -96,7 +95,7 @@ func (l *Learner) newStepper(rows int) (s stepper, err error) {
 	b := l.NewBuilder("gradient")
 	masked, _ := l.declareMasked(b, "", l.DeclareBatch(b, "", l.spec.Batch))
 	g := l.Gradient(masked, l.DeclareWeights(b, weightsBefore))
-	for i, sum := range append(g.Sums, g.Kept) {
+	for i, sum := range g.Tensors() {
 		b.Output(fmt.Sprint("sum", i), sum)
 	}
 	if s.gradient, err = b.Compile(); err != nil {
@@ -108,16 +107,6 @@ func (l *Learner) newStepper(rows int) (s stepper, err error) {
 	u.Output("after", l.Update(l.DeclareWeights(u, weightsBefore), total, rows))
 	s.update, err = u.Compile()
 	return s, err
-}
-
-// Declare adds secret inputs that hold a sum of up to n gradients like g: one for each of Sums,
-// and the last for Kept.
-func (g Gradient) Declare(b *frontend.Builder, n int, name func(i int) string) Gradient {
-	var tensors []frontend.Tensor
-	for i, t := range append(slices.Clone(g.Sums), g.Kept) {
-		tensors = append(tensors, b.Secret(name(i), t.Format().SumOf(n), t.Shape()...))
-	}
-	return Gradient{Sums: tensors[:len(g.Sums):len(g.Sums)], Kept: tensors[len(g.Sums)]}
 }
 
 func (s stepper) step(rows []Row, weights []float64) ([]float64, error) {

@@ -21,6 +21,9 @@ const (
 // TempPrefix starts the name of a file that is still being written.
 const TempPrefix = ".zkuc-tmp-"
 
+// ErrTooLarge marks a file beyond its limit.
+var ErrTooLarge = errors.New("is larger than the limit")
+
 // Read returns a file of at most limit bytes.
 func Read(path string, limit int64) ([]byte, error) {
 	f, err := os.Open(path)
@@ -58,7 +61,7 @@ func ReadAll(name string, r io.Reader, limit int64) ([]byte, error) {
 }
 
 func tooLarge(name string, limit int64) error {
-	return fmt.Errorf("%s: is larger than the limit of %d bytes for this kind of file; check that it is the right file", name, limit)
+	return fmt.Errorf("%s: %w of %d bytes for this kind of file; check that it is the right file", name, ErrTooLarge, limit)
 }
 
 // Describe names the path once, where the standard errors would repeat it.

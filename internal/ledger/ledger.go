@@ -1,0 +1,209 @@
+package ledger
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/internal/domain"
+	"github.com/zkuc/zkuc/internal/ecvrf"
+	"github.com/zkuc/zkuc/internal/eddsa"
+	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/models"
+)
+
+// maxRows limits all owners' rows together.
+const maxRows = 1 << 22
+
+// Ledger is what the entries so far have established. The zero Ledger awaits its genesis.
+type Ledger struct {
+	// SkipProofs is for a trainer that reads its own ledger.
+	SkipProofs bool
+
+	Project Hash
+	Hashes  []Hash
+	Genesis *Genesis
+	Model   *round.Model
+	Keys    map[string]*gnark.VerifyingKey
+	Owners  []*Owner // ordered by key
+	Rounds  []*Outcome
+
+	checkpoints [][]field.Element
+	pages       []field.Element
+	usedPulse   int
+}
+
+// Owner is an enrolment, and the present commitment of each of its blocks.
+type Owner struct {
+	*Enrolment
+	Entry  int
+	Joined int // rounds before her enrolment
+	Point  [2]field.Element
+	States []field.Element
+}
+
+// Last is the hash of the last entry, and zero before the genesis.
+func (l *Ledger) Last() Hash {
+	if len(l.Hashes) == 0 {
+		return Hash{}
+	}
+	return l.Hashes[len(l.Hashes)-1]
+}
+
+// Owner returns an enrolled owner and her position, or nil and where she would stand.
+func (l *Ledger) Owner(key eddsa.PublicKey) (*Owner, int) {
+	i, found := slices.BinarySearchFunc(l.Owners, key, func(o *Owner, key eddsa.PublicKey) int { return bytes.Compare(o.Owner[:], key[:]) })
+	if !found {
+		return nil, i
+	}
+	return l.Owners[i], i
+}
+
+// Block returns one of the owner's blocks as it now stands, by its place in her enrolment.
+func (o *Owner) Block(i int) round.Block {
+	return round.Block{Key: o.Point, Number: o.Blocks[i].Number, Rows: o.Blocks[i].Rows, State: o.States[i]}
+}
+
+// Append checks an entry and takes it in. After an error the ledger is as it was, or, if the
+// entry was the genesis, unusable.
+func (l *Ledger) Append(data []byte) error {
+	if err := l.append(data); err != nil {
+		return fmt.Errorf("%s: %w", EntryName(len(l.Hashes)), err)
+	}
+	return nil
+}
+
+func (l *Ledger) append(data []byte) error {
+	e, err := ParseEntry(data)
+	switch {
+	case err != nil:
+		return err
+	case e.Index != len(l.Hashes) || e.Previous != l.Last():
+		return errors.New("does not follow from the entry before it")
+	case (e.Genesis != nil) != (e.Index == 0):
+		return errors.New("the genesis must be the first entry, and only that")
+	case e.Genesis != nil:
+		l.Genesis = e.Genesis
+	}
+	if !l.Signed(entryTag, data) {
+		return errors.New("does not carry the trainer's signature")
+	}
+	hash := domain.Hash("zkuc/entry-hash/1", l.Project[:], data)
+	switch {
+	case e.Genesis != nil:
+		l.Project, err = hash, l.begin()
+	case e.Enrolment != nil:
+		err = l.enrol(e.Enrolment)
+	case e.Round != nil:
+		if err = l.addRound(e.Round, hash); err != nil {
+			err = fmt.Errorf("round %d: %w", len(l.Rounds)+1, err)
+		}
+	default:
+		err = l.confirm(e.Confirmation)
+	}
+	if err == nil {
+		l.Hashes = append(l.Hashes, hash)
+	}
+	return err
+}
+
+func (l *Ledger) begin() error {
+	g := l.Genesis
+	if g.CircuitVersion != models.CircuitVersion {
+		return fmt.Errorf("is for circuit version %d, and this zkuc has version %d; upgrade zkuc", g.CircuitVersion, models.CircuitVersion)
+	}
+	spec, err := models.ParseSpec("its spec", []byte(g.Spec))
+	if err != nil {
+		return err
+	}
+	if l.Model, err = round.NewModel(spec); err != nil {
+		return err
+	}
+	names := round.Names(spec)
+	if len(g.Keys) != len(names) || !ecvrf.ValidKey(g.VRFKey) {
+		return errors.New("lacks a key that its spec needs, or has a VRF key of small order")
+	}
+	l.Keys = map[string]*gnark.VerifyingKey{}
+	for i, name := range names {
+		if l.Keys[name], err = gnark.ParseVerifyingKey(g.Keys[i]); err != nil {
+			return fmt.Errorf("the %s key: %w", name, err)
+		}
+		if l.Keys[name].System() != g.Options.System {
+			return fmt.Errorf("the %s key is of another proof system", name)
+		}
+	}
+	return nil
+}
+
+// CheckEnrolment applies the rules for a new owner, without taking her in.
+func (l *Ledger) CheckEnrolment(e *Enrolment) error {
+	spec := l.Model.Spec
+	_, valid := e.Owner.Point()
+	known, _ := l.Owner(e.Owner)
+	switch {
+	case !valid || !e.Owner.Verify(e.Message(l.Project), e.Signature):
+		return errors.New("the enrolment does not carry its owner's signature for this project")
+	case known != nil:
+		return errors.New("this owner is enrolled already")
+	case !spec.Protocol.Beacon && (len(l.Rounds) > 0 || e.Pulse != 0):
+		return errors.New("without a beacon, enrolment names no pulse and closes at the first round")
+	case spec.Protocol.Beacon && e.Pulse <= l.usedPulse:
+		return fmt.Errorf("the enrolment must name a beacon pulse after %d, which is public already", l.usedPulse)
+	case len(e.Blocks) == 0:
+		return errors.New("the enrolment has no block")
+	}
+	seen := map[int]bool{}
+	for _, b := range e.Blocks {
+		if seen[b.Number] || b.Rows < 1 || b.Rows > spec.Protocol.BlockRows {
+			return fmt.Errorf("block %d is enrolled twice, or does not have 1 to %d rows", b.Number, spec.Protocol.BlockRows)
+		}
+		seen[b.Number] = true
+	}
+	limit := maxRows
+	if spec.Optimizer == models.BGD {
+		limit = spec.MaxRows
+	}
+	if total := l.Rows() + e.Rows(); total > limit {
+		return fmt.Errorf("the project would have %d rows, and its limit is %d (with bgd, the spec's max_rows)", total, limit)
+	}
+	return nil
+}
+
+// Rows counts all enrolled rows.
+func (l *Ledger) Rows() (n int) {
+	for _, o := range l.Owners {
+		n += o.Rows()
+	}
+	return n
+}
+
+func (l *Ledger) enrol(e *Enrolment) error {
+	if err := l.CheckEnrolment(e); err != nil {
+		return err
+	}
+	o := &Owner{Enrolment: e, Entry: len(l.Hashes), Joined: len(l.Rounds)}
+	o.Point, _ = e.Owner.Point()
+	for _, b := range e.Blocks {
+		o.States = append(o.States, b.State)
+	}
+	_, at := l.Owner(e.Owner)
+	// A new owner changes the schedule, so no checkpoint stays valid.
+	l.Owners, l.checkpoints = slices.Insert(l.Owners, at, o), nil
+	return nil
+}
+
+func (l *Ledger) confirm(m *Confirmation) error {
+	o, _ := l.Owner(m.Owner)
+	if o == nil || m.Round <= o.Joined || m.Round > len(l.Rounds) {
+		return errors.New("the confirmation is not by an owner of a round on this ledger")
+	}
+	r := l.Rounds[m.Round-1]
+	if r.Confirmed[m.Owner] || !m.Owner.Verify(ConfirmationMessage(l.Project, r.Hash), m.Signature) {
+		return errors.New("the confirmation is there already, or lacks its owner's signature on that round")
+	}
+	r.Confirmed[m.Owner] = true
+	return nil
+}
