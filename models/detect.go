@@ -1,11 +1,15 @@
 package models
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/ir"
 )
+
+// DefaultThreshold serves the stand-alone detect circuit of a spec that sets none.
+const DefaultThreshold = 0.01
 
 // Replicas returns a bit for each row of the batch: 1 if the row is kept and its gradient lies
 // within the spec's threshold of the gradient of a watched row that is kept. The model must be
@@ -35,7 +39,7 @@ func (l *Learner) Replicas(batch, watched Batch, weights frontend.Tensor) fronte
 		inner = inner.Add(cross(d).Mul(cross(a).Add(one)))
 	}
 	distance := norms.Slice(0, 0, n).Add(norms.Slice(0, n, all).T()).Sub(inner.Times(2))
-	threshold := b.Const(s.Detection.Threshold)
+	threshold := b.Const(cmp.Or(s.Detection.Threshold, DefaultThreshold))
 	near := threshold.Mul(threshold).Less(distance).Not()
 	return near.And(watched.Keep.T()).Any(1).And(batch.Keep)
 }
@@ -47,8 +51,8 @@ const detectionScale = 16
 // signals are commitments to the batch, its masks, the weights and the watched rows, the first
 // three as in [Learner.StepCircuit] for one step, and then one flag for each row.
 func (l *Learner) DetectCircuit() (*ir.Circuit, error) {
-	if l.spec.Detection.Threshold == 0 {
-		return nil, errors.New("the spec sets no detection.threshold; add one, for which `zkuc threshold` gives advice")
+	if l.spec.Kind == Custom {
+		return nil, errors.New("detection covers the built-in models only")
 	}
 	b := l.NewBuilder("detect")
 	weights := l.DeclareWeights(b, weightsBefore)

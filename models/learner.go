@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/ir"
@@ -31,6 +32,7 @@ type Learner struct {
 	// weightLo and weightHi are the ends of that format.
 	weightLo, weightHi float64
 	names              []string // of the inputs for the features, then the labels
+	descent            func() (*ir.Circuit, error)
 }
 
 // New checks that the options fit the spec.
@@ -67,6 +69,7 @@ func New(spec *Spec, options Options) (*Learner, error) {
 	bound := int64(math.Ldexp(spec.WeightBound, spec.Precision))
 	l.weights = frontend.Between(-bound, bound-1, spec.Precision)
 	l.weightLo, l.weightHi = math.Ldexp(float64(-bound), -spec.Precision), math.Ldexp(float64(bound-1), -spec.Precision)
+	l.descent = sync.OnceValues(l.descentCircuit)
 	return l, nil
 }
 

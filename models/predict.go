@@ -108,3 +108,17 @@ func (l *Learner) PredictInputs(row Row, ensemble ...Opening) (ir.Inputs, error)
 	}
 	return inputs, l.encodeFeatures(inputs, "", l.unlabeled([]Row{row}), 1)
 }
+
+// DecodePrediction reads the public signals of a valid [Learner.PredictCircuit] proof, in scaled units.
+func (l *Learner) DecodePrediction(public []ir.Element) (features, outputs []float64) {
+	s := l.spec
+	if len(public) < s.Inputs()+s.Outputs() {
+		return nil, nil
+	}
+	rest := public[len(public)-s.Inputs():]
+	outputs = l.weights.Decode(public[len(public)-s.Inputs()-s.Outputs():][:s.Outputs()])
+	for _, c := range s.Features {
+		features, rest = append(features, c.format().Decode(rest[:c.Width()])...), rest[c.Width():]
+	}
+	return features, outputs
+}

@@ -80,6 +80,14 @@ func freshBlinders(inputs ir.Inputs, names ...string) {
 	}
 }
 
+// descentCircuit is the step circuit without its commitments, and with the new weights as its output.
+func (l *Learner) descentCircuit() (*ir.Circuit, error) {
+	b := l.NewBuilder("descent")
+	after, _, _ := l.descend(b, l.DeclareWeights(b, weightsBefore))
+	b.Output("after", after)
+	return b.Compile()
+}
+
 // Opening is weights with the blinder of their commitment. It is secret.
 type Opening struct {
 	Weights []float64
@@ -100,10 +108,7 @@ func (l *Learner) StepInputs(rows []Row, before Opening) (ir.Inputs, Opening, er
 			return nil, Opening{}, err
 		}
 	}
-	b := l.NewBuilder("descent")
-	after, _, _ := l.descend(b, l.DeclareWeights(b, weightsBefore))
-	b.Output("after", after)
-	c, err := b.Compile()
+	c, err := l.descent()
 	if err != nil {
 		return nil, Opening{}, err
 	}

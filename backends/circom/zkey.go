@@ -155,13 +155,9 @@ func Verify(verificationKey []byte, proof Proof) error {
 	if err != nil {
 		return fmt.Errorf("verification_key.json: %w", err)
 	}
-	points, err := snarkjs.ParseProof(proof.Proof)
+	points, public, err := snarkjs.ParseClaim(proof.Proof, proof.Public)
 	if err != nil {
-		return verdict.Refusef("proof.json: %w", err)
-	}
-	public, err := snarkjs.ParsePublic(proof.Public)
-	if err != nil {
-		return verdict.Refusef("public.json: %w", err)
+		return err
 	}
 	return key.Verify(points, public)
 }

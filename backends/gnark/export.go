@@ -77,10 +77,8 @@ func FromSnarkJS(files SnarkJS, development bool) (*VerifyingKey, Claim, error) 
 	if files.Proof == nil {
 		return k, Claim{}, nil
 	}
-	points, proofErr := snarkjs.ParseProof(files.Proof)
-	public, publicErr := snarkjs.ParsePublic(files.Public)
-	proof := Proof{Digest: k.digest, Body: codec.Encode((&groth16Proof{Proof: points}).describe)}
-	return k, Claim{proof, public}, errors.Join(proofErr, publicErr)
+	points, public, err := snarkjs.ParseClaim(files.Proof, files.Public)
+	return k, Claim{Proof{Digest: k.digest, Body: codec.Encode((&groth16Proof{Proof: points}).describe)}, public}, err
 }
 
 func selector(signature string) []byte {

@@ -66,8 +66,13 @@ func tooLarge(name string, limit int64) error {
 
 // Describe names the path once, where the standard errors would repeat it.
 func Describe(path, what string, err error) error {
+	if err == nil {
+		return nil
+	}
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
+	} else if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
+		err = linkErr.Err
 	}
 	return fmt.Errorf("%s: %s: %w", path, what, err)
 }
@@ -80,21 +85,27 @@ func Exists(path string) bool {
 
 // Write replaces a file so that a reader, or a crash, sees all of the old or all of the new.
 func Write(path string, data []byte, mode fs.FileMode) error {
-	return Stream(path, mode, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
+	return Stream(path, mode, whole(data))
 }
 
 // Stream is Write for content that is produced in pieces.
 func Stream(path string, mode fs.FileMode, produce func(io.Writer) error) error {
-	if err := replace(path, mode, produce); err != nil {
-		return Describe(path, "cannot be written", err)
-	}
-	return nil
+	return Describe(path, "cannot be written", place(path, mode, produce, os.Rename))
 }
 
-func replace(path string, mode fs.FileMode, produce func(io.Writer) error) error {
+// Create is Write for a file that must not exist, even if two processes try at once.
+func Create(path string, data []byte, mode fs.FileMode) error {
+	return Describe(path, "cannot be written", place(path, mode, whole(data), os.Link))
+}
+
+func whole(data []byte) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}
+}
+
+func place(path string, mode fs.FileMode, produce func(io.Writer) error, move func(from, to string) error) error {
 	dir := filepath.Dir(path)
 	dirMode := fs.FileMode(0o755)
 	if mode == Secret {
@@ -112,7 +123,7 @@ func replace(path string, mode fs.FileMode, produce func(io.Writer) error) error
 	if err := errors.Join(produce(buffered), buffered.Flush(), f.Chmod(mode), f.Sync(), f.Close()); err != nil {
 		return err
 	}
-	if err := os.Rename(f.Name(), path); err != nil {
+	if err := move(f.Name(), path); err != nil {
 		return err
 	}
 	return syncDir(dir)
@@ -128,4 +139,38 @@ func syncDir(dir string) error {
 		return err
 	}
 	return errors.Join(d.Sync(), d.Close())
+}
+
+// Size is 0 for a file that is not there.
+func Size(path string) int64 {
+	info, err := os.Stat(path)
+	if err != nil {
+		return 0
+	}
+	return info.Size()
+}
+
+// Parse reads a file and puts its name before the parser's error.
+func Parse[T any](path string, limit int64, parse func([]byte) (T, error)) (parsed T, err error) {
+	data, err := Read(path, limit)
+	if err != nil {
+		return parsed, err
+	}
+	if parsed, err = parse(data); err != nil {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	return parsed, err
+}
+
+// Copy is Write for the content of a public file.
+func Copy(from, to string) error {
+	f, err := os.Open(from)
+	if err != nil {
+		return Describe(from, "cannot be read", err)
+	}
+	defer f.Close()
+	return Stream(to, Public, func(w io.Writer) error {
+		_, err := io.Copy(w, f)
+		return err
+	})
 }

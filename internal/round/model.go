@@ -82,6 +82,15 @@ func (m *Model) newZeroSum() (o Opening, err error) {
 	return o, err
 }
 
+// SumLengths gives the sizes of the lists in a gradient sum.
+func (m *Model) SumLengths() (lengths []int, err error) {
+	sum, err := m.zeroSum()
+	for _, values := range sum.Values {
+		lengths = append(lengths, len(values))
+	}
+	return lengths, err
+}
+
 func (m *Model) publicCommitments() (initial, zero field.Element, err error) {
 	weights, err := m.initialWeights()
 	if err != nil {

@@ -330,3 +330,18 @@ func (p *Plan) planFullBatch(groups []*group, weights Slot) Slot {
 	p.add(Job{Circuit: Update, Slots: []Slot{sum, weights, after}, Party: Coordinator})
 	return after
 }
+
+// FreshParties gives, for each fresh slot, the party of the first job that uses it.
+func (p *Plan) FreshParties() []int {
+	first := map[Slot]int{}
+	for _, job := range slices.Backward(p.Jobs) {
+		for _, slot := range job.Slots {
+			first[slot] = job.Party
+		}
+	}
+	parties := make([]int, len(p.Fresh))
+	for i, slot := range p.Fresh {
+		parties[i] = first[slot]
+	}
+	return parties
+}

@@ -163,6 +163,19 @@ func ParsePublic(data []byte) ([]field.Element, error) {
 	return public, nil
 }
 
+// ParseClaim reads proof.json and public.json. A fault in either is verdict.ErrInvalid.
+func ParseClaim(proof, public []byte) (groth16.Proof, []field.Element, error) {
+	points, err := ParseProof(proof)
+	if err != nil {
+		return points, nil, verdict.Refusef("proof.json: %w", err)
+	}
+	signals, err := ParsePublic(public)
+	if err != nil {
+		return points, nil, verdict.Refusef("public.json: %w", err)
+	}
+	return points, signals, nil
+}
+
 // Native returns the key as gnark holds it.
 func (k *Key) Native() (vk gnarkgroth16.VerifyingKey, err error) {
 	vk.G1.Alpha, vk.G1.K, vk.G2.Beta, vk.G2.Gamma, vk.G2.Delta = k.Alpha, k.IC, k.Beta, k.Gamma, k.Delta

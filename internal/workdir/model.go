@@ -1,0 +1,65 @@
+package workdir
+
+import (
+	"fmt"
+
+	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/models"
+)
+
+const modelVersion = 1
+
+// modelFile is secret: it opens the commitment.
+type modelFile struct {
+	Version        int       `json:"version"`
+	CircuitVersion int       `json:"circuit_version"`
+	Commitment     string    `json:"commitment"`
+	Blinder        string    `json:"blinder"`
+	Weights        []float64 `json:"weights"`
+	Spec           string    `json:"spec"`
+}
+
+// Model is trained weights with their spec.
+type Model struct {
+	Learner *models.Learner
+	models.Opening
+	Commitment string
+}
+
+// SaveModel returns the commitment.
+func SaveModel(path string, l *models.Learner, o models.Opening) (string, error) {
+	commitment, err := l.Commitment(o.Weights, o.Blinder)
+	if err != nil {
+		return "", err
+	}
+	f := modelFile{modelVersion, models.CircuitVersion, field.Decimal(commitment), field.Decimal(o.Blinder), o.Weights, l.Spec().Text()}
+	return f.Commitment, files.WriteJSON(path, f, files.Secret)
+}
+
+// LoadModel checks that the weights open the commitment.
+func LoadModel(path string) (*Model, error) {
+	var f modelFile
+	if err := files.ReadJSON(path, "a model from `zkuc train -o`", modelVersion, &f); err != nil {
+		return nil, err
+	}
+	if f.Spec == "" || f.CircuitVersion != models.CircuitVersion {
+		return nil, fmt.Errorf("%s: is not a model of circuit version %d; make one with `zkuc train SPEC DATA -o FILE`", path, models.CircuitVersion)
+	}
+	spec, err := models.ParseSpec(path+" (spec)", []byte(f.Spec))
+	if err != nil {
+		return nil, err
+	}
+	m := &Model{Commitment: f.Commitment}
+	if m.Learner, err = models.New(spec, models.Options{}); err != nil {
+		return nil, err
+	}
+	format := m.Learner.WeightFormat()
+	m.Weights = format.Decode(format.Encode(f.Weights...))
+	if m.Blinder, err = field.Parse(f.Blinder); err == nil {
+		if commitment, err := m.Learner.Commitment(m.Weights, m.Blinder); err == nil && field.Decimal(commitment) == f.Commitment {
+			return m, nil
+		}
+	}
+	return nil, fmt.Errorf("%s: its weights and blinder do not open its commitment, so it was changed or damaged", path)
+}

@@ -1,0 +1,123 @@
+package workdir
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+
+	"github.com/zkuc/zkuc/backends/circom"
+	"github.com/zkuc/zkuc/backends/r1csexport"
+	"github.com/zkuc/zkuc/frontend"
+	"github.com/zkuc/zkuc/golden"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/snarkjs"
+	"github.com/zkuc/zkuc/ir"
+	"github.com/zkuc/zkuc/models"
+)
+
+const (
+	publicFile = "public.json"
+	// ModelFile opens a step proof's weights_after.
+	ModelFile = "weights-after.json"
+)
+
+// Subject says what a proof is about.
+type Subject struct {
+	Data  *models.Data // under its masks
+	Model *Model       // nil for the initial weights
+	// FirstRow counts from 1, and is 1 if left 0.
+	FirstRow int
+}
+
+// Witness is a run of the circuit.
+type Witness struct {
+	*ir.Witness
+	// After is set for the step circuit.
+	After *models.Opening
+	// Rows is the number of the table's rows that took part.
+	Rows int
+}
+
+// Witness runs the circuit on the subject's first rows.
+func (d *Dir) Witness(subject Subject) (*Witness, error) {
+	if err := d.Compiled(); err != nil {
+		return nil, err
+	}
+	l, all, first := d.Learner, subject.Data.Rows, cmp.Or(subject.FirstRow, 1)
+	if first < 1 || first > len(all) {
+		return nil, fmt.Errorf("row %d does not exist; the table has rows 1 to %d", first, len(all))
+	}
+	weights := models.Opening{Weights: l.InitialWeights(), Blinder: frontend.NewBlinder()}
+	if m := subject.Model; m != nil {
+		if weights = m.Opening; !sameModel(m.Learner.Spec(), l.Spec()) {
+			return nil, fmt.Errorf("the model was trained under another spec than the one compiled in %s; use the same for both", d.Path)
+		}
+	}
+	w, rows := new(Witness), all[first-1:]
+	var inputs ir.Inputs
+	var err error
+	switch d.Circuit {
+	case Step:
+		if l.Spec().Optimizer != models.BGD {
+			rows = rows[:min(len(rows), l.StepRows())]
+		}
+		w.After = new(models.Opening)
+		inputs, *w.After, err = l.StepInputs(rows, weights)
+	case Predict:
+		rows = rows[:1]
+		inputs, err = l.PredictInputs(rows[0], weights)
+	case Detect:
+		rows = rows[:min(len(rows), l.Spec().Batch)]
+		var watched []models.Row
+		if watched, err = forgotten(l.Spec(), all); err == nil {
+			inputs, err = l.DetectInputs(rows, watched, weights)
+		}
+	default:
+		err = fmt.Errorf("the %s circuit is proved within a round; see `zkuc trainer round`", d.Circuit)
+	}
+	if err != nil {
+		return nil, err
+	}
+	w.Rows = len(rows)
+	w.Witness, err = d.IR.Run(inputs)
+	return w, err
+}
+
+func sameModel(a, b *models.Spec) bool {
+	return reflect.DeepEqual(a.Features, b.Features) && reflect.DeepEqual(a.Labels, b.Labels) && reflect.DeepEqual(a.Hidden, b.Hidden) &&
+		a.Kind == b.Kind && a.Activation == b.Activation && a.Precision == b.Precision && a.WeightBound == b.WeightBound
+}
+
+// forgotten returns the rows that their masks drop, which are the ones to watch.
+func forgotten(spec *models.Spec, rows []models.Row) (watched []models.Row, err error) {
+	for _, row := range rows {
+		if _, _, kept := golden.Mask(spec, row); !kept && !row.Absent {
+			watched = append(watched, row)
+		}
+	}
+	if len(watched) > spec.Detection.PageRows {
+		return nil, fmt.Errorf("the request forgets %d rows, and the circuit watches %d; raise detection.page_rows and compile again", len(watched), spec.Detection.PageRows)
+	}
+	return watched, nil
+}
+
+// SaveWitness writes input.json, and for the portable targets witness.wtns and public.json. It
+// returns the names.
+func (d *Dir) SaveWitness(w *Witness) ([]string, error) {
+	input, err := circom.InputJSON(w.Witness)
+	if err != nil {
+		return nil, err
+	}
+	if !d.IsPortable() {
+		return []string{"input.json"}, files.Write(d.file("input.json"), input, files.Secret)
+	}
+	wires, err := d.R1CS.Assign(w.Witness)
+	if err != nil {
+		return nil, err
+	}
+	return []string{"input.json", "witness.wtns", publicFile}, errors.Join(
+		files.Write(d.file("input.json"), input, files.Secret),
+		files.Write(d.file("witness.wtns"), r1csexport.Wtns(wires), files.Secret),
+		files.Write(d.file(publicFile), snarkjs.PublicJSON(w.Public()), files.Public))
+}

@@ -1,0 +1,160 @@
+package unlearn
+
+import (
+	"context"
+	"errors"
+	"os"
+	"slices"
+
+	"github.com/zkuc/zkuc/internal/codec"
+	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/internal/verdict"
+)
+
+// coordinator is the trainer's side of one session.
+type coordinator struct {
+	*Trainer
+	*attempt
+	session  *round.Session
+	exchange string
+	id       [32]byte
+}
+
+// coordinate starts a new session each time: pairwise masks must never be used twice.
+func (t *Trainer) coordinate(ctx context.Context, a *attempt, p *prover, options RoundOptions) (*round.Session, error) {
+	if options.Exchange == "" {
+		return nil, errors.New("a federated round needs --exchange, a folder that it shares with each owner's `zkuc owner serve`")
+	}
+	session, err := round.NewSession(a.plan, a.secrets)
+	if err != nil {
+		return nil, err
+	}
+	c := &coordinator{Trainer: t, attempt: a, session: session, exchange: options.Exchange, id: round.NewSeed()}
+	defer c.clearMailboxes()
+	var answers []*letter
+	steps := epochs(a.plan)
+	for step, jobs := range steps {
+		weights := session.Openings[weightsSlot(a.plan, jobs)]
+		if err := c.send(letter{Step: step, Values: append(slices.Clone(weights.Values[0]), weights.Blinder)}); err != nil {
+			return nil, err
+		}
+		if answers, err = c.collect(ctx, step); err != nil {
+			return nil, err
+		}
+		if err := c.update(jobs, answers); err != nil {
+			return nil, err
+		}
+	}
+	if a.record.Commitments, err = c.merge(answers); err != nil {
+		return nil, err
+	}
+	return session, c.finish(ctx, p, len(steps), options.Progress)
+}
+
+func (c *coordinator) clearMailboxes() {
+	for _, m := range c.state.Owners {
+		_, _ = os.Remove(mailbox(c.exchange, "to", m.Key)), os.Remove(mailbox(c.exchange, "from", m.Key)) // they may never have been written
+	}
+}
+
+func (c *coordinator) send(m letter) error {
+	m.Session, m.Round, m.VRF = c.id, c.record.Number, c.record.VRF
+	signed := ledger.Sign(c.signingKey(), exchangeTag, c.ledger.Project, codec.Encode(m.describer(c.ledger)))
+	for _, owner := range c.state.Owners {
+		if err := post(mailbox(c.exchange, "to", owner.Key), signed, owner.Recipient); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *coordinator) collect(ctx context.Context, step int) (answers []*letter, err error) {
+	for _, owner := range c.state.Owners {
+		m, err := c.await(ctx, c.ledger, mailbox(c.exchange, "from", owner.Key), func(m *letter, plain []byte) bool {
+			return m.Session == c.id && m.Step == step && ownerSigned(owner.Key, plain)
+		})
+		if err != nil {
+			return nil, err
+		}
+		answers = append(answers, m)
+	}
+	return answers, nil
+}
+
+// update adds the shares, in which the masks cancel, and rehearses the epoch's last two jobs.
+func (c *coordinator) update(jobs []int, answers []*letter) error {
+	lengths, err := c.plan.SumLengths()
+	if err != nil {
+		return err
+	}
+	lengths = append(lengths, 1) // the pad
+	sums := make([][]field.Element, len(lengths))
+	for i, n := range lengths {
+		sums[i] = make([]field.Element, n)
+	}
+	for at, m := range answers {
+		if len(m.Values) != len(slices.Concat(sums...)) {
+			return verdict.Refusef("owner %.8x sent a share of the wrong size", c.state.Owners[at].Key)
+		}
+		values := m.Values
+		for _, sum := range sums {
+			for i := range sum {
+				sum[i].Add(&sum[i], &values[i])
+			}
+			values = values[len(sum):]
+		}
+	}
+	share, update := jobs[len(jobs)-2], jobs[len(jobs)-1]
+	c.session.Open(c.plan.Jobs[share].Slots[0], sums[:len(sums)-1]...)
+	c.session.Open(c.plan.Jobs[share].Slots[1], sums[len(sums)-1])
+	if c.session.Rehearse(share) != nil || c.session.Rehearse(update) != nil {
+		return verdict.Refusef("the owners' shares add up to no possible gradient, so one of them is false")
+	}
+	c.noteSaturation(c.session, update)
+	return nil
+}
+
+// merge takes each commitment from the first party whose job uses it.
+func (c *coordinator) merge(answers []*letter) ([]field.Element, error) {
+	merged, parties := c.session.Commitments(), c.plan.FreshParties()
+	for at, m := range answers {
+		if len(m.Commitments) != len(merged) {
+			return nil, verdict.Refusef("owner %.8x works from another plan", c.state.Owners[at].Key)
+		}
+	}
+	for i, party := range parties {
+		if party != round.Coordinator {
+			merged[i] = answers[party].Commitments[i]
+		}
+	}
+	return merged, nil
+}
+
+func (c *coordinator) finish(ctx context.Context, p *prover, step int, progress Progress) error {
+	statement, err := c.plan.Bind(c.record.Commitments)
+	if err != nil {
+		return err
+	}
+	if err := c.send(letter{Step: step, Commitments: c.record.Commitments}); err != nil {
+		return err
+	}
+	own, err := proveOwn(ctx, p, c.session, statement, round.Coordinator, progress)
+	if err != nil {
+		return err
+	}
+	answers, err := c.collect(ctx, step)
+	if err != nil {
+		return err
+	}
+	c.record.Proved = make([]round.Proved, len(c.plan.Jobs))
+	for at, m := range append([]*letter{{Proved: own}}, answers...) {
+		for i, job := range jobsOf(c.plan, at+round.Coordinator) {
+			if i < len(m.Proved) { // a missing proof fails the audit that follows
+				c.record.Proved[job] = m.Proved[i]
+			}
+		}
+	}
+	return nil
+}

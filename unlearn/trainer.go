@@ -1,0 +1,276 @@
+package unlearn
+
+import (
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/zkuc/zkuc/internal/codec"
+	"github.com/zkuc/zkuc/internal/ecvrf"
+	"github.com/zkuc/zkuc/internal/eddsa"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/models"
+)
+
+// What a trainer's folder holds beside its keys and its state.
+const (
+	settingsFile = "settings"
+	keysDir      = "keys"
+	requestsDir  = "requests"
+	waiversDir   = "waivers"
+	workDir      = "round"
+	// outboxFile holds an entry and the state that goes with it, until both are in place.
+	outboxFile = "outbox"
+)
+
+// Trainer is an open trainer's folder. Only one process at a time can have it open. After an
+// error in writing, open it again.
+type Trainer struct {
+	*folder
+	ledgerDir string
+	ledger    *ledger.Ledger
+	keys      *workdir.Dir
+	state     trainerState
+	now       func() time.Time
+}
+
+// trainerState is everything secret that lasts from one round to the next.
+type trainerState struct {
+	Head        ledger.Hash
+	Owners      []member
+	Checkpoints [][]round.Opening
+	Pages       []round.Opening
+}
+
+type member struct {
+	Key       eddsa.PublicKey
+	Recipient string
+	States    []round.State
+}
+
+func (s *trainerState) describer(l *ledger.Ledger) func(*codec.Codec) {
+	return func(c *codec.Codec) {
+		opening := func(o *round.Opening) { describeOpening(c, l.Model, o) }
+		envelope(c, "trainer state", l.Project)
+		c.Fixed(s.Head[:])
+		codec.List(c, &s.Owners, func(m *member) {
+			c.Fixed(m.Key[:])
+			c.String(&m.Recipient)
+			codec.List(c, &m.States, func(s *round.State) { describeState(c, l.Model, s) })
+		})
+		codec.List(c, &s.Checkpoints, func(shard *[]round.Opening) { codec.List(c, shard, opening) })
+		codec.List(c, &s.Pages, opening)
+	}
+}
+
+func describeSettings(location *string) func(*codec.Codec) {
+	return func(c *codec.Codec) {
+		c.Header("settings", formatVersion)
+		c.String(location)
+	}
+}
+
+func (t *Trainer) signingKey() ed25519.PrivateKey {
+	seed := t.derive("signing-key")
+	return ed25519.NewKeyFromSeed(seed[:])
+}
+
+// StartProject makes a trainer's folder and writes the genesis into a new ledger folder. The
+// keys are a folder from [DevKeys] or `zkuc compile --circuit unlearn`, after its set-up.
+func StartProject(dir, ledgerDir, keys string) (t *Trainer, err error) {
+	source, err := workdir.Open(keys)
+	if err != nil {
+		return nil, err
+	}
+	if source.Members == nil || source.IsPortable() {
+		return nil, fmt.Errorf("%s: is not a project's keys; compile with --circuit unlearn for groth16 or plonk", keys)
+	}
+	genesis := &ledger.Genesis{Spec: source.Learner.Spec().Text(), CircuitVersion: models.CircuitVersion, Options: source.Options()}
+	for _, circuit := range source.Members {
+		key, err := circuit.VerifyingKey()
+		if err != nil {
+			return nil, err
+		}
+		genesis.Keys = append(genesis.Keys, key.Bytes())
+	}
+	if err := needEmpty(ledgerDir); err != nil {
+		return nil, err
+	}
+	f, err := openFolder(dir, "trainer", true)
+	if err != nil {
+		return nil, err
+	}
+	t = &Trainer{folder: f, ledgerDir: ledgerDir, ledger: new(ledger.Ledger), now: time.Now}
+	if err := t.start(source, genesis); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return t, nil
+}
+
+func (t *Trainer) start(source *workdir.Dir, genesis *ledger.Genesis) error {
+	if files.Exists(t.path(stateFile)) || files.Exists(t.path(outboxFile)) {
+		return fmt.Errorf("%s: has a project already; choose a new folder", t.dir)
+	}
+	location, err := t.relative(t.ledgerDir)
+	if err != nil {
+		return err
+	}
+	if location == "." || filepath.Base(location) == ".." {
+		return errors.New("the ledger is public, and cannot hold the trainer's folder; give it a folder of its own")
+	}
+	if err := errors.Join(source.CopyKeys(t.path(keysDir)), save(t.path(settingsFile), describeSettings(&location))); err != nil {
+		return err
+	}
+	if t.keys, err = workdir.Open(t.path(keysDir)); err != nil {
+		return err
+	}
+	genesis.SigningKey = [32]byte(t.signingKey().Public().(ed25519.PublicKey))
+	genesis.VRFKey, genesis.Recipient = ecvrf.PublicKey(t.derive("vrf-key")), t.identity.Recipient().String()
+	return t.publish(ledger.Body{Genesis: genesis}, trainerState{})
+}
+
+// OpenTrainer first finishes whatever a crash interrupted, erasure included.
+func OpenTrainer(dir string) (*Trainer, error) {
+	f, err := openFolder(dir, "trainer", false)
+	if err != nil {
+		return nil, err
+	}
+	t := &Trainer{folder: f, ledger: &ledger.Ledger{SkipProofs: true}, now: time.Now}
+	if err := t.load(); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return t, nil
+}
+
+func (t *Trainer) load() (err error) {
+	var location string
+	if err := load(t.path(settingsFile), describeSettings(&location)); err != nil {
+		return err
+	}
+	t.ledgerDir = t.resolve(location)
+	if err := errors.Join(removeUnfinished(t.ledgerDir), removeUnfinished(t.path(requestsDir))); err != nil {
+		return err
+	}
+	if files.Exists(t.path(outboxFile)) {
+		var o outbox
+		if err := load(t.path(outboxFile), o.describe); err != nil {
+			return err
+		}
+		if err := t.deliver(&o); err != nil {
+			return err
+		}
+	}
+	if err := t.ledger.Load(context.Background(), t.ledgerDir, nil); err != nil {
+		return err
+	}
+	t.ledger.SkipProofs = false
+	if err := load(t.path(stateFile), t.state.describer(t.ledger)); err != nil {
+		return err
+	}
+	if t.state.Head != t.ledger.Last() {
+		return fmt.Errorf("%s and %s are of different moments; restore both from the same backup", t.dir, t.ledgerDir)
+	}
+	t.keys, err = workdir.Open(t.path(keysDir))
+	return err
+}
+
+// outbox makes an entry and its state one atomic step: once it is on disk, both will follow.
+type outbox struct {
+	Index              int
+	Entry, Head, State []byte
+	EndsRound          bool
+}
+
+func (o *outbox) describe(c *codec.Codec) {
+	c.Header("outbox", formatVersion)
+	count(c, &o.Index)
+	c.Blob(&o.Entry)
+	c.Blob(&o.Head)
+	c.Blob(&o.State)
+	c.Bool(&o.EndsRound)
+}
+
+// publish audits an entry before anyone else sees it.
+func (t *Trainer) publish(body ledger.Body, next trainerState) error {
+	o := &outbox{Index: len(t.ledger.Hashes), Entry: t.ledger.Next(t.signingKey(), body), EndsRound: body.Round != nil}
+	if err := t.ledger.Append(o.Entry); err != nil {
+		return errors.Join(errRefusedOwn, err)
+	}
+	next.Head = t.ledger.Last()
+	t.state, o.Head, o.State = next, t.ledger.Head(t.signingKey()), codec.Seal(codec.Encode(next.describer(t.ledger)))
+	if err := save(t.path(outboxFile), o.describe); err != nil {
+		t.ledger = nil // it is ahead of the disk
+		return err
+	}
+	return t.deliver(o)
+}
+
+var errRefusedOwn = errors.New("nothing was published, because the entry would fail an audit")
+
+// deliver can be repeated from any point.
+func (t *Trainer) deliver(o *outbox) error {
+	steps := []func() error{
+		func() error {
+			return files.Write(filepath.Join(t.ledgerDir, ledger.EntryName(o.Index)), o.Entry, files.Public)
+		},
+		func() error { return files.Write(filepath.Join(t.ledgerDir, ledger.HeadName), o.Head, files.Public) },
+		func() error { return files.Write(t.path(stateFile), o.State, files.Secret) },
+	}
+	if o.EndsRound {
+		steps = append(steps, t.discardWork, func() error { return os.RemoveAll(t.path(requestsDir)) })
+	}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			t.ledger = nil
+			return fmt.Errorf("%w; nothing is lost, and the next command finishes the work", err)
+		}
+	}
+	return os.Remove(t.path(outboxFile))
+}
+
+// discardWork drops an unfinished round, the seed first: proofs without it are never used.
+func (t *Trainer) discardWork() error {
+	if err := os.RemoveAll(t.path(workDir, seedFile)); err != nil {
+		return err
+	}
+	return os.RemoveAll(t.path(workDir))
+}
+
+func (t *Trainer) usable() error {
+	if t.ledger == nil {
+		return errors.New("an earlier write failed; open the trainer's folder again")
+	}
+	return nil
+}
+
+// TrainerStatus describes a project.
+type TrainerStatus struct {
+	*Report
+	Ledger string `json:"ledger"`
+	// Pending counts the accepted requests that wait for the next round.
+	Pending int `json:"pending_requests"`
+	// Resumable counts the proofs that an unfinished round has made.
+	Resumable int `json:"resumable_proofs"`
+	// Pulse is the beacon pulse that the next round needs, if any.
+	Pulse int `json:"pulse,omitempty"`
+}
+
+// Status reads nothing but the trainer's own files.
+func (t *Trainer) Status() (TrainerStatus, error) {
+	if err := t.usable(); err != nil {
+		return TrainerStatus{}, err
+	}
+	requests, _ := os.ReadDir(t.path(requestsDir))
+	proofs, _ := filepath.Glob(t.path(workDir, "*"+proofSuffix))
+	return TrainerStatus{newReport(t.ledger), t.ledgerDir, len(requests), len(proofs), t.ledger.Pulse()}, nil
+}
+
+// Spec returns the project's spec.
+func (t *Trainer) Spec() *models.Spec { return t.keys.Learner.Spec() }
