@@ -110,51 +110,49 @@ func (o *Owner) save() error {
 // JoinOptions says how an owner joins.
 type JoinOptions struct {
 	Trust
-	Read models.ReadOptions
 	// PulseDelay is how far ahead the beacon pulse that she names lies, if the project has a
 	// beacon: 24 hours unless set. The trainer must admit her before it, and no round runs until then.
 	PulseDelay time.Duration
 }
 
-// Join audits the ledger, commits to her table, and returns the package for the trainer, with
-// the table as it was read.
-func (o *Owner) Join(ctx context.Context, location, table string, options JoinOptions) ([]byte, *models.Data, error) {
+// Join audits the ledger, has her table read under the ledger's spec, commits to it, and returns
+// the package for the trainer.
+func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spec) (*models.Data, error), options JoinOptions) ([]byte, error) {
 	report, err := Audit(ctx, location, AuditOptions{Trust: options.Trust})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	l := report.ledger
 	if known, _ := l.Owner(o.secret().Public()); known != nil {
-		return nil, nil, fmt.Errorf("%s: this owner is enrolled already; for more rows, join from a new folder", o.dir)
+		return nil, fmt.Errorf("%s: this owner is enrolled already; for more rows, join from a new folder", o.dir)
 	}
-	data, err := l.Model.Spec.LoadData(table, options.Read)
+	data, err := read(l.Model.Spec)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	s := ownerState{Project: l.Project, Entries: len(l.Hashes), Head: l.Last(), Seen: drand.After(o.now()), Rounds: len(l.Rounds)}
 	if s.Location, err = o.relative(location); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	s.Enrolment = ledger.Enrolment{Owner: o.secret().Public(), Nonce: round.NewSeed(), Exchange: [32]byte(o.exchangeKey().PublicKey().Bytes())}
 	if l.Model.Spec.Protocol.Beacon {
 		s.Enrolment.Pulse = drand.After(o.now().Add(cmp.Or(options.PulseDelay, defaultPulseDelay)))
 	}
 	if err := s.commit(l, data.Rows); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	s.Enrolment.Signature = o.secret().Sign(s.Enrolment.Message(l.Project))
 	if err := l.CheckEnrolment(&s.Enrolment); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if err := o.adopt(l, s); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	p := enrolmentPackage{Enrolment: o.state.Enrolment, Recipient: o.identity.Recipient().String()}
 	if !l.Model.Spec.Protocol.Federated {
 		p.States = o.state.States
 	}
-	message, err := sealed.To(ownerSign(o.secret(), codec.Encode(p.describer(l))), l.Genesis.Recipient)
-	return message, data, err
+	return sealed.To(ownerSign(o.secret(), codec.Encode(p.describer(l))), l.Genesis.Recipient)
 }
 
 // commit cuts the rows into blocks. One empty request rounds them and erases the absent ones.

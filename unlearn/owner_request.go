@@ -34,10 +34,15 @@ type Cell struct {
 	Value  string `json:"value"`
 }
 
+// ErrNoChange marks a request that asks for nothing new.
+var ErrNoChange = errors.New("the request changes nothing: all that it asks for is already so")
+
 // Draft is a request that she has not signed yet.
 type Draft struct {
 	// Changes includes what her earlier requests still have pending.
 	Changes []Change
+	// Federated means that she will apply it herself.
+	Federated bool
 
 	owner   *Owner
 	request request
@@ -72,18 +77,21 @@ func (o *Owner) pendingRows() (rows []models.Row) {
 	return rows
 }
 
-// Draft reads a request file against her rows as they now stand. With flagged set, it also
-// forgets her rows that the latest round flagged, and the path may be empty.
-func (o *Owner) Draft(ctx context.Context, path string, flagged bool) (*Draft, error) {
+// Draft has her rows, as they now stand, masked by a function such as [models.Data.LoadRequest].
+// With flagged set, it also forgets her rows that the latest round flagged, and mask may be nil.
+func (o *Owner) Draft(ctx context.Context, mask func(*models.Data) (*models.Data, error), flagged bool) (*Draft, error) {
 	me, err := o.enrolled(ctx)
 	if err != nil {
 		return nil, err
 	}
 	data := o.ledger.Model.Spec.NewData("her table", o.pendingRows())
-	if path != "" {
-		if data, err = data.LoadRequest(path); err != nil {
+	if mask != nil {
+		if data, err = mask(data); err != nil {
 			return nil, err
 		}
+	}
+	if len(data.Rows) != len(o.state.IDs) {
+		return nil, errors.New("a request can mask rows, and cannot add or remove any")
 	}
 	if flagged {
 		var rows []string
@@ -99,14 +107,14 @@ func (o *Owner) Draft(ctx context.Context, path string, flagged bool) (*Draft, e
 	}
 	d, err := o.draft(me, data.Rows)
 	if err == nil && len(d.Changes) == 0 {
-		return nil, errors.New("the request changes nothing: all that it asks for is already so")
+		return nil, ErrNoChange
 	}
 	return d, err
 }
 
 func (o *Owner) draft(me *ledger.Owner, rows []models.Row) (*Draft, error) {
 	l := o.ledger
-	d := &Draft{owner: o, request: request{Owner: me.Owner, Sequence: len(o.state.Requests) + 1, Round: len(l.Rounds) + 1}}
+	d := &Draft{Federated: l.Model.Spec.Protocol.Federated, owner: o, request: request{Owner: me.Owner, Sequence: len(o.state.Requests) + 1, Round: len(l.Rounds) + 1}}
 	first := 0
 	for block, state := range o.state.States {
 		b := blockRequest{Block: block, Full: round.Request{Round: d.request.Round}, Twin: round.Request{Round: d.request.Round}}
@@ -171,7 +179,7 @@ func (d *Draft) Sign() ([]byte, error) {
 	}
 	r.Waiver = o.secret().Sign((&waiver{Sequence: r.Sequence, Round: r.Round}).message(l.Project))
 	o.state.Requests = append(o.state.Requests, r)
-	if err := o.save(); err != nil || l.Model.Spec.Protocol.Federated {
+	if err := o.save(); err != nil || d.Federated {
 		return nil, err
 	}
 	message, err := sealed.To(ownerSign(o.secret(), codec.Encode(r.describer(l))), l.Genesis.Recipient)

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/iden3"
@@ -38,44 +39,47 @@ func FindTool(name, path string) (Tool, error) {
 	}
 	for _, candidate := range candidates {
 		if found, err := exec.LookPath(candidate); err == nil {
-			t.path = found
-			return t, nil
+			t.path, err = filepath.Abs(found)
+			return t, err
 		}
 	}
 	return t, fmt.Errorf("the %s executable %q was not found; %s, give its place with --prover-path, or use --prover native", name, candidates[0], install)
 }
 
+// Command returns the command line with which the tool proves.
+func (t Tool) Command(zkey, wtns, proof, public string) []string {
+	return slices.Concat([]string{t.path}, t.arguments, []string{zkey, wtns, proof, public})
+}
+
 // ProveWith has the tool prove from the file that k was read from. The tool's exit status means
 // little, as rapidsnark's is 0 even for a bad witness, so its proof is verified.
-func (k *Key) ProveWith(ctx context.Context, t Tool, zkeyPath string, wires []ir.Element) (Proof, *os.ProcessState, error) {
+func (k *Key) ProveWith(ctx context.Context, t Tool, zkeyPath string, wires []ir.Element) (Proof, error) {
 	if err := k.fits(wires); err != nil {
-		return Proof{}, nil, err
+		return Proof{}, err
 	}
 	dir, err := os.MkdirTemp("", "zkuc-prove-")
 	if err != nil {
-		return Proof{}, nil, err
+		return Proof{}, err
 	}
 	defer os.RemoveAll(dir)
 	if zkeyPath, err = filepath.Abs(zkeyPath); err != nil {
-		return Proof{}, nil, err
+		return Proof{}, err
 	}
 	witness, proof := filepath.Join(dir, "witness.wtns"), filepath.Join(dir, "proof.json")
 	if err := os.WriteFile(witness, iden3.WitnessBytes(wires), files.Secret); err != nil {
-		return Proof{}, nil, err
+		return Proof{}, err
 	}
-	arguments := append(append([]string{}, t.arguments...), zkeyPath, witness, proof, filepath.Join(dir, "public.json"))
-	command := exec.CommandContext(ctx, t.path, arguments...)
-	if output, err := command.CombinedOutput(); err != nil {
-		return Proof{}, nil, fmt.Errorf("%s failed (%w): %.300q", t.name, err, output)
+	command := t.Command(zkeyPath, witness, proof, filepath.Join(dir, "public.json"))
+	if output, err := exec.CommandContext(ctx, command[0], command[1:]...).CombinedOutput(); err != nil {
+		return Proof{}, fmt.Errorf("%s failed (%w): %.300q", t.name, err, output)
 	}
 	written, err := files.Read(proof, snarkjs.MaxBytes)
 	if err != nil {
-		return Proof{}, nil, fmt.Errorf("%s ended without writing a proof; check that %s is the right executable", t.name, t.path)
+		return Proof{}, fmt.Errorf("%s ended without writing a proof; check that %s is the right executable", t.name, t.path)
 	}
 	points, err := snarkjs.ParseProof(written)
 	if err != nil {
-		return Proof{}, nil, fmt.Errorf("the proof that %s wrote: %w", t.name, err)
+		return Proof{}, fmt.Errorf("the proof that %s wrote: %w", t.name, err)
 	}
-	result, err := k.finish(points, wires)
-	return result, command.ProcessState, err
+	return k.finish(points, wires)
 }

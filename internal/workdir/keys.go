@@ -1,6 +1,7 @@
 package workdir
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -50,11 +51,16 @@ func (d *Dir) Circuits() ([]*gnark.Circuit, error) {
 // GuardKeys refuses to go on where keys lie that cannot simply be made again.
 func (d *Dir) GuardKeys() error {
 	for _, member := range d.Each() {
-		if key, err := member.storedVerifyingKey(); err == nil && !key.Development() {
+		if key, err := member.storedVerifyingKey(); err == nil && !key.Development() && !d.IsPortable() {
 			return errPrecious(member.file(verifyingKeyFile))
 		}
+		if zkey := member.file(zkeyFile); d.IsPortable() && files.Exists(zkey) {
+			if key, err := files.Parse(zkey, iden3.MaxBytes, circom.ParseKey); err != nil || !key.Development() {
+				return errPrecious(zkey)
+			}
+		}
 	}
-	return GuardZKey(d.Path)
+	return nil
 }
 
 func errPrecious(path string) error {
@@ -65,7 +71,7 @@ func errPrecious(path string) error {
 func (d *Dir) SetupDev() error {
 	for _, member := range d.Each() {
 		if d.IsPortable() {
-			if err := SetupZKey(member.Path); err != nil {
+			if err := member.setupZKey(); err != nil {
 				return err
 			}
 			continue
@@ -207,23 +213,14 @@ func R1CSPlace(path string) (dir, file string) {
 	return path, filepath.Join(path, r1csFile)
 }
 
-// GuardZKey is GuardKeys for an R1CSPlace.
-func GuardZKey(path string) error {
-	dir, _ := R1CSPlace(path)
-	name := filepath.Join(dir, zkeyFile)
-	if !files.Exists(name) {
-		return nil
-	}
-	if key, err := files.Parse(name, iden3.MaxBytes, circom.ParseKey); err != nil || !key.Development() {
-		return errPrecious(name)
-	}
-	return nil
+// ForeignR1CS stands for someone else's circuit, for which only keys can be made.
+func ForeignR1CS(dir, file string) *Dir {
+	return &Dir{Path: dir, Summary: Summary{Settings: Settings{Target: R1CS}}, foreign: file}
 }
 
-// SetupZKey writes a development circuit.zkey and its verification_key.json for an R1CSPlace.
-func SetupZKey(path string) error {
-	dir, file := R1CSPlace(path)
-	zkey, err := files.Parse(file, iden3.MaxBytes, circom.SetupDev)
+// setupZKey works from the .r1cs file, so that one from circom may take the place of ours.
+func (d *Dir) setupZKey() error {
+	zkey, err := files.Parse(cmp.Or(d.foreign, d.file(r1csFile)), iden3.MaxBytes, circom.SetupDev)
 	if err != nil {
 		return err
 	}
@@ -231,8 +228,42 @@ func SetupZKey(path string) error {
 	if err != nil {
 		return err
 	}
-	if err := files.Write(filepath.Join(dir, zkeyFile), zkey, files.Public); err != nil {
+	if err := files.Write(d.file(zkeyFile), zkey, files.Public); err != nil {
 		return err
 	}
-	return saveSnarkJSKey(dir, key)
+	return saveSnarkJSKey(d.Path, key)
+}
+
+// BeginCeremony starts a transcript for all of the folder's circuits.
+func (d *Dir) BeginCeremony(powers *gnark.PowersOfTau) (*gnark.Ceremony, error) {
+	circuits, err := d.Circuits()
+	if err != nil {
+		return nil, err
+	}
+	return gnark.BeginCeremony(powers, circuits...)
+}
+
+// SetupAlone writes the keys that one party can derive: final ones for PLONK, and for Groth16
+// development keys, with a transcript that others can add to.
+func (d *Dir) SetupAlone(powers *gnark.PowersOfTau) (development bool, err error) {
+	var ceremony *gnark.Ceremony
+	if d.Target == Groth16 {
+		if earlier, err := ReadCeremony(d.file(TranscriptFile)); err == nil && len(earlier.Contributions()) > 1 {
+			return false, fmt.Errorf("%s: holds other parties' contributions; run `zkuc ceremony finish`, or move it away", d.file(TranscriptFile))
+		}
+		if ceremony, err = d.BeginCeremony(powers); err != nil {
+			return false, err
+		}
+		if _, err := ceremony.Contribute("zkuc setup"); err != nil {
+			return false, err
+		}
+		if err := files.Write(d.file(TranscriptFile), ceremony.Bytes(), files.Public); err != nil {
+			return false, err
+		}
+	}
+	keys, err := d.DeriveKeys(powers, ceremony)
+	if err != nil {
+		return false, err
+	}
+	return ceremony != nil, d.SaveKeys(keys)
 }

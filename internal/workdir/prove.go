@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"time"
 
@@ -37,7 +36,6 @@ type Proved struct {
 	Bytes                   int
 	Development             bool
 	Witness                 *Witness
-	Tool                    *os.ProcessState
 }
 
 // Prove writes the proof and public.json, and for a step the opening of its new weights.
@@ -112,7 +110,7 @@ func (z zkey) prove(ctx context.Context, wires []ir.Element, p *Proved) (save fu
 	if z.tool == nil {
 		proof, err = z.Prove(wires)
 	} else {
-		proof, p.Tool, err = z.ProveWith(ctx, *z.tool, z.path, wires)
+		proof, err = z.ProveWith(ctx, *z.tool, z.path, wires)
 	}
 	p.Bytes, p.Development = groth16Bytes, z.Development()
 	return func() error {

@@ -2,9 +2,10 @@ package workdir
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
+	"io/fs"
 	"reflect"
+	"time"
 
 	"github.com/zkuc/zkuc/backends/circom"
 	"github.com/zkuc/zkuc/backends/r1csexport"
@@ -35,8 +36,6 @@ type Witness struct {
 	*ir.Witness
 	// After is set for the step circuit.
 	After *models.Opening
-	// Rows is the number of the table's rows that took part.
-	Rows int
 }
 
 // Witness runs the circuit on the subject's first rows.
@@ -79,7 +78,6 @@ func (d *Dir) Witness(subject Subject) (*Witness, error) {
 	if err != nil {
 		return nil, err
 	}
-	w.Rows = len(rows)
 	w.Witness, err = d.IR.Run(inputs)
 	return w, err
 }
@@ -102,22 +100,39 @@ func forgotten(spec *models.Spec, rows []models.Row) (watched []models.Row, err 
 	return watched, nil
 }
 
-// SaveWitness writes input.json, and for the portable targets witness.wtns and public.json. It
-// returns the names.
-func (d *Dir) SaveWitness(w *Witness) ([]string, error) {
+// Saved describes a witness on disk.
+type Saved struct {
+	Files   []string
+	Public  []ir.Element
+	Seconds float64
+}
+
+// SaveWitness writes input.json, and for the portable targets witness.wtns and public.json.
+func (d *Dir) SaveWitness(subject Subject) (*Saved, error) {
+	if err := d.Compiled(); err != nil {
+		return nil, err
+	}
+	start := time.Now()
+	w, err := d.Witness(subject)
+	if err != nil {
+		return nil, err
+	}
+	var wires []ir.Element
+	if d.IsPortable() {
+		if wires, err = d.R1CS.Assign(w.Witness); err != nil {
+			return nil, err
+		}
+	}
+	saved := &Saved{Public: w.Public(), Seconds: time.Since(start).Seconds()}
 	input, err := circom.InputJSON(w.Witness)
-	if err != nil {
-		return nil, err
+	write := func(name string, data []byte, mode fs.FileMode) {
+		if err == nil {
+			saved.Files, err = append(saved.Files, name), files.Write(d.file(name), data, mode)
+		}
 	}
-	if !d.IsPortable() {
-		return []string{"input.json"}, files.Write(d.file("input.json"), input, files.Secret)
+	if write("input.json", input, files.Secret); d.IsPortable() {
+		write("witness.wtns", r1csexport.Wtns(wires), files.Secret)
+		write(publicFile, snarkjs.PublicJSON(saved.Public), files.Public)
 	}
-	wires, err := d.R1CS.Assign(w.Witness)
-	if err != nil {
-		return nil, err
-	}
-	return []string{"input.json", "witness.wtns", publicFile}, errors.Join(
-		files.Write(d.file("input.json"), input, files.Secret),
-		files.Write(d.file("witness.wtns"), r1csexport.Wtns(wires), files.Secret),
-		files.Write(d.file(publicFile), snarkjs.PublicJSON(w.Public()), files.Public))
+	return saved, err
 }

@@ -88,6 +88,8 @@ type Dir struct {
 	IR    *ir.Circuit
 	Gnark *gnark.Circuit
 	R1CS  *r1csexport.Circuit
+
+	foreign string // the .r1cs file of a ForeignR1CS
 }
 
 func (s Settings) complete(spec *models.Spec) (Settings, error) {
@@ -327,4 +329,27 @@ func (s Summary) Memory() (setup, prove int64) {
 		return process + 1500*wires + 2200*domain, process + 1500*wires + 2800*domain
 	}
 	return process + 5200*wires + 700*domain, process + 3800*wires + 700*domain
+}
+
+// Variants lists the circuits and lowerings that the settings leave open. The portable targets
+// share their lowering with Groth16 on bits.
+func (s Settings) Variants(fixedTarget bool) (variants []Settings) {
+	circuits, targets, checks := []string{Step, Predict, Detect, Unlearn}, []string{Groth16, PLONK}, []string{Lookups, Bits}
+	if s.Circuit != "" || s.Steps != 0 {
+		circuits = []string{s.Circuit}
+	}
+	if fixedTarget {
+		targets = []string{s.Target}
+	}
+	if s.RangeChecks != "" || fixedTarget {
+		checks = []string{s.RangeChecks}
+	}
+	for _, s.Circuit = range circuits {
+		for _, s.Target = range targets {
+			for _, s.RangeChecks = range checks {
+				variants = append(variants, s)
+			}
+		}
+	}
+	return variants
 }

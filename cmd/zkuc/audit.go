@@ -1,0 +1,144 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/report"
+	"github.com/zkuc/zkuc/internal/text"
+	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn"
+)
+
+type auditFlags struct {
+	unlearn.AuditOptions
+	html, receipt, waiver, prediction string
+}
+
+type audited struct {
+	outcome
+	*unlearn.Report
+	Receipt    string      `json:"receipt,omitempty"`
+	Prediction *prediction `json:"prediction,omitempty"`
+	Seconds    float64     `json:"audit_seconds"`
+}
+
+func auditCommand(c *console) *cobra.Command {
+	var f auditFlags
+	command := c.command("audit LEDGER", "Check a ledger, from a folder or a static URL", `  zkuc audit ledger --ptau powersOfTau28_hez_final_15.ptau --transcript transcript
+  zkuc audit https://example.org/ledger --html audit.html
+  zkuc audit ledger --allow-dev-keys --prediction prediction.json`, 1, 1, func(args []string) error {
+		if err := spareInputs([]string{f.html}, f.receipt, f.waiver, f.prediction, f.PowersOfTau, f.Transcript); err != nil {
+			return err
+		}
+		start := time.Now()
+		f.Progress = c.begin("auditing entries")
+		r, err := unlearn.Audit(context.Background(), args[0], f.AuditOptions)
+		out := audited{Report: r, Seconds: seconds(start)}
+		if r != nil && isVerdict(err) {
+			describeLedger(c, r)
+		}
+		if err == nil {
+			err = f.checkAttachments(c, &out)
+		}
+		if !isVerdict(err) {
+			return err
+		}
+		if err == nil {
+			c.say("The audit passed. It rests on %s.\n", r.Keys.RestsOn)
+		} else {
+			c.say("The audit failed.\n")
+		}
+		out.outcome = outcomeOf(err)
+		return errors.Join(err, f.savePage(r, err), result(c, out))
+	})
+	trustFlags(command, &f.Trust)
+	flags := command.Flags()
+	flags.BoolVar(&f.RequireConfirmations, "require-confirmations", false, "demand every owner's countersignature on the latest round")
+	flags.StringVar(&f.Head, "head", "", "demand that the ledger holds the entry with this `hash`, which you saw earlier")
+	flags.StringVar(&f.receipt, "receipt", "", "hold the trainer to this receipt `file` from an owner's folder")
+	flags.StringVar(&f.waiver, "waiver", "", "the trainer's `file` that shows that she replaced that request")
+	flags.StringVar(&f.prediction, "prediction", "", "check this `file` from the trainer against the latest model")
+	flags.StringVar(&f.html, "html", "", "write a page in plain words to this `file`")
+	return command
+}
+
+func (f *auditFlags) savePage(r *unlearn.Report, refusal error) error {
+	if f.html == "" {
+		return nil
+	}
+	page, err := report.Audit(r, refusal)
+	if err != nil {
+		return err
+	}
+	return files.Write(f.html, page, files.Public)
+}
+
+func (f *auditFlags) checkAttachments(c *console, out *audited) error {
+	receipt, receiptErr := readOptional(f.receipt, files.MaxJSONBytes)
+	waiver, waiverErr := readOptional(f.waiver, files.MaxJSONBytes)
+	err := errors.Join(receiptErr, waiverErr)
+	if err == nil && f.receipt != "" {
+		if out.Receipt, err = out.CheckReceipt(receipt, waiver); err == nil {
+			c.say("The receipt: %s.\n", out.Receipt)
+		}
+	}
+	if err != nil || f.prediction == "" {
+		return err
+	}
+	var p unlearn.Prediction
+	if err := files.ReadJSON(f.prediction, "a prediction", 1, &p); err != nil {
+		return err
+	}
+	features, outputs, err := out.CheckPrediction(&p)
+	if err != nil {
+		return err
+	}
+	spec, err := models.ParseSpec("the ledger's spec", []byte(out.Spec))
+	if err == nil {
+		out.Prediction = describePrediction(c, spec, features, outputs)
+	}
+	return err
+}
+
+func describeLedger(c *console, r *unlearn.Report) {
+	c.say("Project %q (%.16s), on %s: %s, %s\n", r.Name, r.Project, r.System, text.Count(len(r.Owners), "owner"), text.Count(len(r.Rounds), "round"))
+	rows := [][]string{{"round", "rows", "proofs", "countersigned", "flagged"}}
+	for _, round := range r.Rounds {
+		rows = append(rows, []string{
+			strconv.Itoa(round.Number), strconv.Itoa(round.Rows), strconv.Itoa(round.Proofs),
+			fmt.Sprintf("%d of %d", round.Confirmed, round.Owners), strconv.Itoa(len(round.Flags)),
+		})
+	}
+	if len(r.Rounds) > 0 {
+		c.table(rows)
+	}
+	for _, round := range r.Rounds {
+		describeFlags(c, fmt.Sprintf("Round %d flagged", round.Number), round.Flags)
+	}
+	for _, o := range r.Owners {
+		if !o.PulseDue.IsZero() {
+			c.say("Owner %.12s named the beacon pulse due at %s; her enrolment must have been public before.\n", o.Key, o.PulseDue.Format(time.RFC3339))
+		}
+	}
+	c.say("Head: %s\n", r.Head)
+}
+
+func describeFlags(c *console, title string, flags []unlearn.Flag) {
+	const shown = 20
+	if len(flags) > 0 {
+		c.say("%s %s, as close to a forgotten one:\n", title, text.Count(len(flags), "row"))
+	}
+	for _, f := range flags[:min(len(flags), shown)] {
+		c.say("  owner %.12s, row %d, in %s\n", f.Owner, f.Row, text.Count(f.Steps, "step"))
+	}
+	if len(flags) > shown {
+		c.say("  and %d more; --json lists all\n", len(flags)-shown)
+	}
+}

@@ -1,0 +1,173 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/unlearn"
+)
+
+func ceremonyCommand(c *console) *cobra.Command {
+	return parent("ceremony", "Make Groth16 keys with several parties", `  zkuc ceremony begin build --ptau FILE -o transcript
+  zkuc ceremony contribute transcript --name "first party"
+  zkuc ceremony verify build transcript --ptau FILE
+  zkuc ceremony finish build transcript --ptau FILE`, beginCommand(c), contributeCommand(c), verifyCeremonyCommand(c), finishCommand(c))
+}
+
+func ptauFlag(command *cobra.Command, value *string) {
+	command.Flags().StringVar(value, "ptau", "", "the snarkjs powers-of-tau `file`")
+	required(command, "ptau")
+}
+
+func beginCommand(c *console) *cobra.Command {
+	var ptau, out string
+	command := c.command("begin DIR --ptau FILE -o TRANSCRIPT", "Start a transcript for a compiled folder",
+		"  zkuc ceremony begin build --ptau powersOfTau28_hez_final_15.ptau -o transcript", 1, 1, func(args []string) error {
+			if files.Exists(out) {
+				return fmt.Errorf("%s: exists, and may hold contributions; choose another name", out)
+			}
+			d, err := workdir.Open(args[0])
+			if err != nil {
+				return err
+			}
+			c.begin("preparing the ceremony")
+			powers, err := loadPowers(c, d, ptau)
+			if err != nil {
+				return err
+			}
+			ceremony, err := d.BeginCeremony(powers)
+			if err != nil {
+				return err
+			}
+			if err := files.Write(out, ceremony.Bytes(), files.Public); err != nil {
+				return err
+			}
+			c.say("%s: begun. Pass it from party to party; each runs `zkuc ceremony contribute`.\n", out)
+			return result(c, written{out})
+		})
+	ptauFlag(command, &ptau)
+	outFlag(command, &out, "the transcript `file` to write")
+	required(command, "out")
+	return command
+}
+
+// written is the JSON of a command whose result is one file.
+type written struct {
+	File string `json:"file"`
+}
+
+func contributeCommand(c *console) *cobra.Command {
+	var name string
+	command := c.command("contribute TRANSCRIPT --name NAME", "Add your randomness to a transcript",
+		`  zkuc ceremony contribute transcript --name "first party"`, 1, 1, func(args []string) error {
+			ceremony, err := workdir.ReadCeremony(args[0])
+			if err != nil {
+				return err
+			}
+			c.begin("contributing")
+			own, err := ceremony.Contribute(name)
+			if err != nil {
+				return err
+			}
+			if err := files.Write(args[0], ceremony.Bytes(), files.Public); err != nil {
+				return err
+			}
+			c.say("Contributed. Keep this receipt, and look for it with `zkuc ceremony verify --find`:\n%x\n", own.Receipt)
+			return result(c, contributions(own)[0])
+		})
+	command.Flags().StringVar(&name, "name", "", "a public name for your contribution")
+	required(command, "name")
+	return command
+}
+
+func contributions(list ...gnark.Contribution) (out []unlearn.Contribution) {
+	for _, c := range list {
+		out = append(out, unlearn.Contribution{Name: c.Name, Receipt: fmt.Sprintf("%x", c.Receipt)})
+	}
+	return out
+}
+
+// derive verifies a transcript, and lists its contributions.
+func derive(c *console, d *workdir.Dir, transcript, ptau string) ([]*gnark.ProvingKey, []unlearn.Contribution, error) {
+	ceremony, err := workdir.ReadCeremony(transcript)
+	if err != nil {
+		return nil, nil, err
+	}
+	c.begin("verifying the ceremony")
+	powers, err := loadPowers(c, d, ptau)
+	if err != nil {
+		return nil, nil, err
+	}
+	keys, err := d.DeriveKeys(powers, ceremony)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", transcript, err)
+	}
+	list, rows := contributions(ceremony.Contributions()...), [][]string{{"turn", "receipt", "name"}}
+	for i, turn := range list {
+		rows = append(rows, []string{strconv.Itoa(i + 1), turn.Receipt, strconv.Quote(turn.Name)})
+	}
+	c.table(rows)
+	return keys, list, nil
+}
+
+func verifyCeremonyCommand(c *console) *cobra.Command {
+	var ptau, find string
+	command := c.command("verify DIR TRANSCRIPT --ptau FILE", "Check a transcript, and find your contribution in it",
+		"  zkuc ceremony verify build transcript --ptau FILE --find RECEIPT", 2, 2, func(args []string) error {
+			d, err := workdir.Open(args[0])
+			if err != nil {
+				return err
+			}
+			_, list, err := derive(c, d, args[1], ptau)
+			if err != nil {
+				return err
+			}
+			if find != "" && !slices.ContainsFunc(list, func(turn unlearn.Contribution) bool { return strings.EqualFold(turn.Receipt, find) }) {
+				return verdict.Refusef("%s: is valid, but has no contribution with that receipt", args[1])
+			}
+			c.say("The transcript is valid.\n")
+			return result(c, struct {
+				outcome
+				Contributions []unlearn.Contribution `json:"contributions"`
+			}{outcomeOf(nil), list})
+		})
+	ptauFlag(command, &ptau)
+	command.Flags().StringVar(&find, "find", "", "fail unless this `receipt` is among the contributions")
+	return command
+}
+
+func finishCommand(c *console) *cobra.Command {
+	var ptau string
+	var force bool
+	command := c.command("finish DIR TRANSCRIPT --ptau FILE", "Check a transcript, and write its keys",
+		"  zkuc ceremony finish build transcript --ptau FILE", 2, 2, func(args []string) error {
+			start := time.Now()
+			d, err := workdir.Open(args[0])
+			if err == nil && !force {
+				err = d.GuardKeys()
+			}
+			if err != nil {
+				return err
+			}
+			keys, _, err := derive(c, d, args[1], ptau)
+			if err != nil {
+				return err
+			}
+			if err := d.SaveKeys(keys); err != nil {
+				return err
+			}
+			return reportKeys(c, d, keysWritten{Development: keys[0].VerifyingKey().Development()}, start)
+		})
+	ptauFlag(command, &ptau)
+	command.Flags().BoolVar(&force, "force", false, "replace keys that are not development keys")
+	return command
+}

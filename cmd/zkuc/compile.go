@@ -1,0 +1,165 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zkuc/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/models"
+)
+
+func build(specPath, out string, settings workdir.Settings) (*workdir.Dir, error) {
+	spec, err := models.LoadSpec(specPath)
+	if err != nil {
+		return nil, err
+	}
+	return workdir.Build(out, spec, settings)
+}
+
+type compiled struct {
+	workdir.Summary
+	Members     []workdir.Summary `json:"circuits,omitempty"`
+	SetupMemory int64             `json:"estimated_setup_bytes"`
+	ProveMemory int64             `json:"estimated_prove_bytes"`
+}
+
+func summarize(d *workdir.Dir) compiled {
+	out := compiled{Summary: d.Summary}
+	for _, member := range d.Each() {
+		setup, prove := member.Memory()
+		out.SetupMemory, out.ProveMemory = max(out.SetupMemory, setup), max(out.ProveMemory, prove)
+	}
+	for _, member := range d.Members {
+		out.Members = append(out.Members, member.Summary)
+	}
+	return out
+}
+
+func compileCommand(c *console) *cobra.Command {
+	var settings workdir.Settings
+	var out string
+	command := c.command("compile SPEC -o DIR", "Compile a spec to a circuit", `  zkuc compile spec.yaml --target groth16 -o build
+  zkuc compile spec.yaml --target circom --circuit predict -o build
+  zkuc compile spec.yaml --circuit unlearn -o keys`, 1, 1, func(args []string) error {
+		c.begin("compiling")
+		start := time.Now()
+		d, err := build(args[0], out, settings)
+		if err != nil {
+			return err
+		}
+		if err := d.Save(); err != nil {
+			return err
+		}
+		if d.Circuit == workdir.Detect && d.Learner.Spec().Detection.Threshold == 0 {
+			c.warn("the spec sets no detection.threshold, so %v is used; see `zkuc threshold`", models.DefaultThreshold)
+		}
+		for _, m := range d.Each() {
+			c.say("%s: %s circuit for %s: %d constraints, %d wires, %d public inputs\n", m.Path, m.Circuit, m.Target, m.Constraints, m.Wires, m.PublicInputs)
+		}
+		summary := summarize(d)
+		c.say("Expect up to %d MiB of memory for the set-up, and %d MiB for a proof.\n", summary.SetupMemory>>20, summary.ProveMemory>>20)
+		return result(c, struct {
+			compiled
+			Seconds float64 `json:"compile_seconds"`
+		}{summary, seconds(start)})
+	})
+	circuitFlags(command, &settings)
+	outFlag(command, &out, "the `folder` to write")
+	required(command, "out")
+	return command
+}
+
+// buildOrOpen accepts a spec, or a folder that compile wrote.
+func buildOrOpen(path string, settings workdir.Settings) (*workdir.Dir, error) {
+	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		return build(path, "", settings)
+	}
+	d, err := workdir.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	for _, member := range d.Each() {
+		if err := member.Compiled(); err != nil {
+			return nil, err
+		}
+	}
+	return d, nil
+}
+
+func inspectCommand(c *console) *cobra.Command {
+	var settings workdir.Settings
+	var showIR bool
+	command := c.command("inspect SPEC|DIR", "Show a circuit's cost by part, or its IR", `  zkuc inspect spec.yaml --target plonk
+  zkuc inspect build --ir`, 1, 1, func(args []string) error {
+		c.begin("compiling")
+		d, err := buildOrOpen(args[0], settings)
+		if err != nil {
+			return err
+		}
+		var text string
+		for _, m := range d.Each() {
+			if showIR {
+				text += m.IR.String()
+				continue
+			}
+			c.say("%s circuit for %s, with %s: %d IR operations, digest %.16s\n", m.Circuit, m.Target, m.RangeChecks, len(m.IR.Ops()), m.Digest)
+			rows := [][]string{{"part", "constraints", "share"}}
+			for _, part := range slices.SortedFunc(maps.Keys(m.Parts), func(a, b string) int { return cmp.Or(m.Parts[b]-m.Parts[a], cmp.Compare(a, b)) }) {
+				rows = append(rows, []string{part, strconv.Itoa(m.Parts[part]), fmt.Sprintf("%.0f%%", 100*float64(m.Parts[part])/float64(m.Constraints))})
+			}
+			c.table(append(rows, []string{"total", strconv.Itoa(m.Constraints), fmt.Sprintf("of a domain of %d", m.Domain)}))
+		}
+		c.say("%s", text)
+		return result(c, struct {
+			compiled
+			IR string `json:"ir,omitempty"`
+		}{summarize(d), text})
+	})
+	circuitFlags(command, &settings)
+	command.Flags().BoolVar(&showIR, "ir", false, "print the IR's text form")
+	return command
+}
+
+func checkCommand(c *console) *cobra.Command {
+	var settings workdir.Settings
+	var command *cobra.Command
+	command = c.command("check SPEC|DIR", "Look for under-constrained wires", `  zkuc check spec.yaml
+  zkuc check spec.yaml --circuit step --target plonk`, 1, 1, func(args []string) error {
+		variants := []workdir.Settings{settings}
+		if info, err := os.Stat(args[0]); err == nil && !info.IsDir() {
+			variants = settings.Variants(command.Flags().Changed("target"))
+		}
+		progress, checked := c.begin("checking"), []workdir.Settings{}
+		for i, variant := range variants {
+			d, err := buildOrOpen(args[0], variant)
+			if err != nil {
+				return err
+			}
+			for _, m := range d.Each() {
+				if err := m.Determined(); err != nil {
+					return fmt.Errorf("the %s circuit for %s with %s: %w", m.Circuit, m.Target, m.RangeChecks, err)
+				}
+				checked = append(checked, m.Settings)
+			}
+			progress(i+1, len(variants))
+		}
+		for _, s := range checked {
+			c.say("ok  %s circuit, %s, %s\n", s.Circuit, s.Target, s.RangeChecks)
+		}
+		c.say("In each, the inputs determine every wire that the outputs and requirements depend on.\nThat does not show that the circuit computes the right thing, or that its keys are sound.\n")
+		return result(c, struct {
+			outcome
+			Checked []workdir.Settings `json:"checked"`
+		}{outcomeOf(nil), checked})
+	})
+	command.Long = "Shows that a circuit's inputs determine its wires. Without flags it checks every circuit of the\nspec in every lowering."
+	circuitFlags(command, &settings)
+	return command
+}

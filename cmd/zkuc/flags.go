@@ -1,0 +1,155 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zkuc/zkuc/internal/cluster"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/text"
+	"github.com/zkuc/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn"
+)
+
+// choice adds a flag whose values the shell can complete.
+func choice(command *cobra.Command, value *string, name, fallback, usage string, values ...string) {
+	command.Flags().StringVar(value, name, fallback, usage)
+	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // the flag is there
+}
+
+func required(command *cobra.Command, names ...string) {
+	for _, name := range names {
+		_ = command.MarkFlagRequired(name) // the flag is there
+	}
+}
+
+func outFlag(command *cobra.Command, value *string, usage string) {
+	command.Flags().StringVarP(value, "out", "o", "", usage)
+}
+
+// spareInputs refuses an output that would replace one of the command's own inputs.
+func spareInputs(outputs []string, inputs ...string) error {
+	for _, output := range outputs {
+		for _, input := range inputs {
+			a, aErr := os.Stat(output)
+			if b, bErr := os.Stat(input); aErr == nil && bErr == nil && os.SameFile(a, b) {
+				return fmt.Errorf("%s: is an input of this command, and would be lost; write to another file", output)
+			}
+		}
+	}
+	return nil
+}
+
+func backendFlags(command *cobra.Command, s *workdir.Settings, targets ...string) {
+	choice(command, &s.Target, "target", workdir.Groth16, "the back end: "+text.List(targets), targets...)
+	choice(command, &s.RangeChecks, "range-checks", "", `"lookups", the default where the target has them, or "bits"`, workdir.Lookups, workdir.Bits)
+}
+
+func circuitFlags(command *cobra.Command, s *workdir.Settings) {
+	backendFlags(command, s, workdir.Targets...)
+	choice(command, &s.Circuit, "circuit", "", `"step", "predict", "detect", or "unlearn" for all that a project needs`, workdir.Step, workdir.Predict, workdir.Detect, workdir.Unlearn)
+	command.Flags().IntVar(&s.Steps, "steps", 0, "training steps in one proof of the step circuit")
+}
+
+// tableFlags says how to read a table, and which request masks it.
+type tableFlags struct {
+	models.ReadOptions
+	mask string
+}
+
+func (f *tableFlags) add(command *cobra.Command) {
+	command.Flags().StringVar(&f.Encoding, "encoding", "", "the table's code page, such as windows-1251, if it is not Unicode or windows-1252")
+	choice(command, &f.Decimal, "decimal", "", `the table's decimal mark, "." or ",", if it cannot be told`, ".", ",")
+	command.Flags().StringVar(&f.Sheet, "sheet", "", "the sheet of a workbook")
+}
+
+func (f *tableFlags) addWithMask(command *cobra.Command) {
+	f.add(command)
+	command.Flags().StringVar(&f.mask, "mask", "", "a request `file` with what to forget or relabel")
+}
+
+// tableReport is part of the JSON of every command that reads a table.
+type tableReport struct {
+	Rows       int `json:"rows"`
+	EmptyCells int `json:"empty_cells"`
+	Dropped    int `json:"dropped_rows"`
+	Clipped    int `json:"clipped_values"`
+}
+
+func reportOf(d *models.Data) tableReport {
+	return tableReport{len(d.Rows), d.EmptyCells, d.Dropped, d.Clipped}
+}
+
+// read says what it did with imperfect cells.
+func (f *tableFlags) read(c *console, spec *models.Spec, path string) (*models.Data, error) {
+	data, err := spec.LoadData(path, f.ReadOptions)
+	if err != nil {
+		return nil, err
+	}
+	if data.EmptyCells > 0 {
+		c.warn("%s: %s, treated as masked", path, text.Count(data.EmptyCells, "empty feature cell"))
+	}
+	if data.Dropped > 0 && !f.Unlabeled {
+		c.warn("%s: dropped %s without a label or without any feature", path, text.Count(data.Dropped, "row"))
+	}
+	if data.Clipped > 0 {
+		c.warn("%s: clipped %s into the declared range", path, text.Count(data.Clipped, "value"))
+	}
+	return data, nil
+}
+
+func (f *tableFlags) readMasked(c *console, spec *models.Spec, path string) (*models.Data, error) {
+	data, err := f.read(c, spec, path)
+	if err != nil || f.mask == "" {
+		return data, err
+	}
+	return data.LoadRequest(f.mask)
+}
+
+// userFolder is zkuc's part of the user's cache or configuration, or "" if there is none.
+func userFolder(base func() (string, error), name string) string {
+	dir, err := base()
+	if err != nil {
+		return ""
+	}
+	return filepath.Join(dir, "zkuc", name)
+}
+
+func trustFlags(command *cobra.Command, t *unlearn.Trust) {
+	command.Flags().BoolVar(&t.AllowDevKeys, "allow-dev-keys", false, "accept keys that are not confirmed, with which the trainer could forge proofs")
+	command.Flags().StringVar(&t.PowersOfTau, "ptau", "", "confirm the keys against this powers-of-tau `file`")
+	command.Flags().StringVar(&t.Transcript, "transcript", "", "and, for Groth16, this ceremony's `file`")
+	command.Flags().StringVar(&t.Cache, "cache", userFolder(os.UserCacheDir, "confirmed"), "the `folder` that remembers confirmed keys")
+}
+
+func workerIdentity() string { return userFolder(os.UserConfigDir, "worker.key") }
+
+type queueFlags unlearn.Queue
+
+func (q *queueFlags) add(command *cobra.Command) {
+	command.Flags().StringVar(&q.URL, "queue", "", "prove on the workers of this PostgreSQL `URL`")
+	command.Flags().StringArrayVar(&q.Workers, "worker", nil, "the age `key` of a worker that may see witnesses (default: this user's own worker key)")
+}
+
+func (q *queueFlags) queue(c *console) *unlearn.Queue {
+	if q.URL == "" {
+		return nil
+	}
+	if identity, err := cluster.LoadIdentity(workerIdentity(), false); err == nil && q.Workers == nil {
+		q.Workers = []string{identity.Recipient().String()}
+	}
+	q.Notice = func(message string) { c.warn("%s", message) }
+	return (*unlearn.Queue)(q)
+}
+
+// readOptional returns nil for an empty path.
+func readOptional(path string, limit int64) ([]byte, error) {
+	if path == "" {
+		return nil, nil
+	}
+	return files.Read(path, limit)
+}

@@ -1,0 +1,258 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/zkuc/zkuc/internal/demo"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/text"
+	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn"
+)
+
+// shownChanges bounds a list of changes, unless --all is given.
+const shownChanges = 25
+
+func ownerCommand(c *console) *cobra.Command {
+	return parent("owner", "Enrol your rows, withdraw some, and check that it happened", `  zkuc owner join me ledger table.csv -o enrolment.age
+  zkuc owner request me request.yaml -o request.age
+  zkuc owner check me`, ownerInitCommand(c), joinCommand(c), requestCommand(c), ownerCheckCommand(c), confirmCommand(c), serveCommand(c))
+}
+
+// ownerAction gets the open folder, and the arguments after it.
+func ownerAction(c *console, use, short, example string, least, most int, run func(o *unlearn.Owner, args []string) error) *cobra.Command {
+	var ledger string
+	command := c.command(use, short, example, least, most, func(args []string) error {
+		o, err := unlearn.OpenOwner(args[0])
+		if err != nil {
+			return err
+		}
+		defer o.Close()
+		o.Ledger = ledger
+		c.begin("auditing the ledger")
+		return run(o, args[1:])
+	})
+	command.Flags().StringVar(&ledger, "ledger", "", "read the ledger from this `folder` or URL, not from where you joined")
+	return command
+}
+
+type publicKey struct {
+	Key string `json:"key"`
+}
+
+func ownerInitCommand(c *console) *cobra.Command {
+	return c.command("init DIR", "Make an owner's folder and keys", "  zkuc owner init me", 1, 1, func(args []string) error {
+		o, err := unlearn.NewOwner(args[0])
+		if err != nil {
+			return err
+		}
+		defer o.Close()
+		c.say("%s: your public key is %s. Keep a backup of this folder, and keep it secret.\n", args[0], o.Key())
+		return result(c, publicKey{o.Key()})
+	})
+}
+
+func joinCommand(c *console) *cobra.Command {
+	var flags tableFlags
+	var options unlearn.JoinOptions
+	var out string
+	command := c.command("join DIR LEDGER DATA -o FILE", "Commit to a table, and write the package for the trainer",
+		"  zkuc owner join me ledger table.csv --ptau FILE --transcript FILE -o enrolment.age", 3, 3, func(args []string) error {
+			if err := spareInputs([]string{out}, args[2], options.PowersOfTau, options.Transcript); err != nil {
+				return err
+			}
+			o, err := unlearn.NewOwner(args[0])
+			if err != nil {
+				return err
+			}
+			defer o.Close()
+			var data *models.Data
+			c.begin("auditing the ledger")
+			message, err := o.Join(context.Background(), args[1], func(spec *models.Spec) (_ *models.Data, err error) {
+				data, err = flags.read(c, spec, args[2])
+				return data, err
+			}, options)
+			if err != nil {
+				return err
+			}
+			if err := files.Write(out, message, files.Secret); err != nil {
+				return err
+			}
+			c.say("%s: commits to %s. Send it to the trainer, who alone can read it.\n", out, text.Count(len(data.Rows), "row"))
+			return result(c, struct {
+				publicKey
+				written
+				tableReport
+			}{publicKey{o.Key()}, written{out}, reportOf(data)})
+		})
+	flags.add(command)
+	trustFlags(command, &options.Trust)
+	command.Flags().DurationVar(&options.PulseDelay, "pulse-delay", 0, "with a beacon: how long the trainer has to admit you, and must wait for a round (default 24h)")
+	outFlag(command, &out, "the package `file` to write")
+	required(command, "out")
+	return command
+}
+
+type requestFlags struct {
+	out               string
+	flagged, yes, all bool
+}
+
+func requestCommand(c *console) *cobra.Command {
+	var f requestFlags
+	command := ownerAction(c, "request DIR [REQUEST] -o FILE", "Ask to forget or relabel rows", `  zkuc owner request me request.yaml -o request.age
+  zkuc owner request me --flagged -o request.age`, 1, 2, func(o *unlearn.Owner, args []string) error {
+		var mask func(*models.Data) (*models.Data, error)
+		if len(args) == 1 {
+			mask = func(data *models.Data) (*models.Data, error) { return data.LoadRequest(args[0]) }
+		}
+		if err := spareInputs([]string{f.out}, args...); err != nil {
+			return err
+		}
+		draft, err := o.Draft(context.Background(), mask, f.flagged)
+		if err != nil {
+			return err
+		}
+		if f.out == "" && !draft.Federated {
+			return errors.New("name the file for the trainer with -o")
+		}
+		if err := f.agree(c, draft.Changes); err != nil {
+			return err
+		}
+		message, err := draft.Sign()
+		if err != nil {
+			return err
+		}
+		if draft.Federated {
+			c.say("Signed. `zkuc owner serve` applies it in the next round.\n")
+		} else if err := files.Write(f.out, message, files.Secret); err != nil {
+			return fmt.Errorf("%w; run the command again", err)
+		} else {
+			c.say("%s: signed. Send it to the trainer, and ask for the receipt.\n", f.out)
+		}
+		return result(c, struct {
+			written
+			Changes []unlearn.Change `json:"changes"`
+		}{written{f.out}, draft.Changes})
+	})
+	command.Long = "Shows what a request would do, and signs it once you agree. It includes whatever your earlier\nrequests still have pending, so without a request file it writes that again."
+	outFlag(command, &f.out, "the `file` for the trainer")
+	command.Flags().BoolVar(&f.flagged, "flagged", false, "forget your rows that the latest round flagged")
+	command.Flags().BoolVarP(&f.yes, "yes", "y", false, "sign without asking")
+	command.Flags().BoolVar(&f.all, "all", false, "show every row that changes")
+	return command
+}
+
+func (f *requestFlags) agree(c *console, changes []unlearn.Change) error {
+	limit := shownChanges
+	if f.all {
+		limit = len(changes)
+	}
+	preview := fmt.Sprintf("This request changes %s. Forgetting cannot be undone.\n%s", text.Count(len(changes), "row"), demo.Describe(changes, "  ", limit))
+	if c.say("%s", preview); f.yes {
+		return nil
+	}
+	if c.json {
+		c.note(preview)
+	}
+	if term.IsTerminal(int(os.Stdin.Fd())) {
+		c.write(os.Stderr, "Sign it? [y/N] ")
+		if answer, _ := bufio.NewReader(os.Stdin).ReadString('\n'); strings.HasPrefix(strings.ToLower(strings.TrimSpace(answer)), "y") {
+			return nil
+		}
+	}
+	return errors.New("nothing was signed; to sign, answer yes or pass --yes")
+}
+
+func ownerCheckCommand(c *console) *cobra.Command {
+	var path string
+	command := ownerAction(c, "check DIR", "Check on the ledger that your requests took effect", `  zkuc owner check me
+  zkuc owner check me --receipt receipt.age`, 1, 1, func(o *unlearn.Owner, _ []string) error {
+		receipt, err := readOptional(path, files.MaxJSONBytes)
+		if err != nil {
+			return err
+		}
+		s, err := o.Check(context.Background(), receipt)
+		if s == nil {
+			return err
+		}
+		describeOwner(c, s)
+		return errors.Join(err, result(c, struct {
+			outcome
+			*unlearn.OwnerStatus
+		}{outcomeOf(err), s}))
+	})
+	command.Flags().StringVar(&path, "receipt", "", "first store this receipt `file` from the trainer")
+	return command
+}
+
+func describeOwner(c *console, s *unlearn.OwnerStatus) {
+	if !s.Enrolled {
+		c.say("The trainer has not admitted you yet.\n")
+		return
+	}
+	c.say("After %s, of your %s: %d dropped, and %s masked in the rest.\n", text.Count(s.Rounds, "round"), text.Count(s.Rows, "row"), len(s.Dropped), text.Count(s.MaskedCells, "cell"))
+	switch {
+	case len(s.Pending) > 0:
+		c.say("Not yet in effect:\n%s", demo.Describe(s.Pending, "  ", shownChanges))
+	case s.Relabelling == "declined":
+		c.say("Your forgetting has taken effect. Your relabelling has not: it was declined, or came too late for its round.\n")
+	case s.Requests > 0:
+		c.say("Everything that you asked for has taken effect.\n")
+	}
+	if s.Receipt != "" {
+		c.say("The trainer's receipt is kept in %s.\n", s.Receipt)
+	}
+	describeFlags(c, "The latest round flagged", s.Flags)
+	if len(s.Flags) > 0 {
+		c.say("To forget them, run `zkuc owner request --flagged`.\n")
+	}
+}
+
+func confirmCommand(c *console) *cobra.Command {
+	var out string
+	command := ownerAction(c, "confirm DIR -o FILE", "Countersign the latest round", "  zkuc owner confirm me -o confirmation", 1, 1, func(o *unlearn.Owner, _ []string) error {
+		message, err := o.Confirm(context.Background())
+		if err != nil {
+			return err
+		}
+		if err := files.Write(out, message, files.Public); err != nil {
+			return err
+		}
+		c.say("%s: signed. Send it to the trainer, who puts it on the ledger.\n", out)
+		return result(c, written{out})
+	})
+	outFlag(command, &out, "the `file` for the trainer")
+	required(command, "out")
+	return command
+}
+
+type roundNumber struct {
+	Round int `json:"round"`
+}
+
+func serveCommand(c *console) *cobra.Command {
+	var options unlearn.ServeOptions
+	command := ownerAction(c, "serve DIR --keys DIR --exchange DIR", "Take part in the next round of a federation",
+		"  zkuc owner serve me --keys keys --exchange shared-folder", 1, 1, func(o *unlearn.Owner, _ []string) error {
+			options.Progress = c.begin("taking part in the round")
+			number, err := o.Serve(context.Background(), options)
+			if err != nil {
+				return err
+			}
+			c.say("Your proofs for round %d are sent. Once it is published, run `zkuc owner check`.\n", number)
+			return result(c, roundNumber{number})
+		})
+	command.Flags().StringVar(&options.Keys, "keys", "", "a copy of the project's keys `folder`")
+	command.Flags().StringVar(&options.Exchange, "exchange", "", "the `folder` that you share with the coordinator")
+	required(command, "keys", "exchange")
+	return command
+}

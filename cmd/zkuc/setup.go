@@ -1,0 +1,92 @@
+package main
+
+import (
+	"errors"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/workdir"
+)
+
+const developmentWarning = "these are development keys: whoever made them can forge proofs"
+
+type keysWritten struct {
+	Development bool    `json:"development"`
+	KeyBytes    int64   `json:"key_bytes"`
+	Seconds     float64 `json:"setup_seconds"`
+	PublicFile  string  `json:"public_file,omitempty"`
+}
+
+func setupCommand(c *console) *cobra.Command {
+	var dev, force bool
+	var ptau string
+	command := c.command("setup DIR --dev|--ptau FILE", "Make a circuit's keys", `  zkuc setup build --dev
+  zkuc setup build --ptau powersOfTau28_hez_final_15.ptau
+  zkuc setup anyones/circuit.r1cs --dev`, 1, 1, func(args []string) error {
+		if !dev && ptau == "" {
+			return errors.New("choose --dev or --ptau FILE")
+		}
+		start := time.Now()
+		d, err := workdir.Open(args[0])
+		if dir, file := workdir.R1CSPlace(args[0]); errors.Is(err, workdir.ErrNotCompiled) && files.Exists(file) {
+			d, err = workdir.ForeignR1CS(dir, file), nil
+		}
+		if err == nil && !force {
+			err = d.GuardKeys()
+		}
+		if err != nil {
+			return err
+		}
+		written := keysWritten{Development: true}
+		if c.begin("setting up"); dev {
+			err = d.SetupDev()
+		} else {
+			written, err = setupFromPowers(c, d, ptau)
+		}
+		if err != nil {
+			return err
+		}
+		return reportKeys(c, d, written, start)
+	})
+	command.Flags().BoolVar(&dev, "dev", false, "make development keys, which you could forge proofs with")
+	command.Flags().StringVar(&ptau, "ptau", "", "derive the keys from this snarkjs powers-of-tau `file`")
+	command.Flags().BoolVar(&force, "force", false, "replace keys that are not development keys")
+	command.MarkFlagsMutuallyExclusive("dev", "ptau")
+	return command
+}
+
+func reportKeys(c *console, d *workdir.Dir, written keysWritten, start time.Time) error {
+	for _, member := range d.Each() {
+		written.KeyBytes += member.KeyBytes()
+	}
+	written.Seconds = seconds(start)
+	c.say("%s: keys written (%.1f MiB, %.1f s)\n", d.Path, float64(written.KeyBytes)/(1<<20), written.Seconds)
+	if written.Development {
+		c.warn(developmentWarning)
+	}
+	return result(c, written)
+}
+
+func loadPowers(c *console, d *workdir.Dir, path string) (*gnark.PowersOfTau, error) {
+	powers, err := d.LoadPowers(path)
+	if err == nil && powers.PublicName() == "" {
+		c.warn("%s is consistent, but is not a known public file; the keys are only as sound as whoever made it", path)
+	}
+	return powers, err
+}
+
+func setupFromPowers(c *console, d *workdir.Dir, path string) (keysWritten, error) {
+	powers, err := loadPowers(c, d, path)
+	if err != nil {
+		return keysWritten{}, err
+	}
+	development, err := d.SetupAlone(powers)
+	if err == nil && development {
+		c.warn("Groth16 needs a ceremony, and this one has a single party; have others add to %s with `zkuc ceremony contribute`", filepath.Join(d.Path, workdir.TranscriptFile))
+	}
+	return keysWritten{Development: development, PublicFile: powers.PublicName()}, err
+}

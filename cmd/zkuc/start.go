@@ -1,0 +1,122 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zkuc/zkuc/internal/demo"
+	"github.com/zkuc/zkuc/internal/draft"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/text"
+	"github.com/zkuc/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/models"
+)
+
+func initCommand(c *console) *cobra.Command {
+	var flags tableFlags
+	var labels []string
+	var kind, out string
+	var force bool
+	command := c.command("init DATA --label COLUMN -o SPEC", "Draft a spec from a table", `  zkuc init table.csv --label outcome -o spec.yaml
+  zkuc init songs.xlsx --label calm --label sad --model mlp -o spec.yaml`, 1, 1, func(args []string) error {
+		if err := spareInputs([]string{out}, args[0]); err != nil {
+			return err
+		}
+		if files.Exists(out) && !force {
+			return fmt.Errorf("%s: exists; choose another name, or pass --force", out)
+		}
+		c.begin("trying settings")
+		d, err := draft.New(args[0], labels, kind, flags.ReadOptions)
+		if err != nil {
+			return err
+		}
+		if err := files.Write(out, []byte(d.Text), files.Public); err != nil {
+			return err
+		}
+		c.say("%s: a %s model on %s, with a learning rate of %v\n", out, d.Kind, text.Count(d.Features, "feature"), d.LearningRate)
+		if d.Measure != "" {
+			c.say("%s on the rows used to choose these settings: %.3f\n", d.Measure, d.Score)
+		}
+		for _, name := range slices.Sorted(maps.Keys(d.SetAside)) {
+			c.say("%q is not a feature, since %s\n", name, d.SetAside[name])
+		}
+		c.warn("the spec's ranges and category names come from your table and become public; read it before you share it")
+		return result(c, d)
+	})
+	flags.add(command)
+	command.Flags().StringArrayVar(&labels, "label", nil, "the `column` to predict; repeat it for several yes-or-no labels")
+	choice(command, &kind, "model", "", "linear, logistic, softmax or mlp (default: chosen from the data)", models.Linear, models.Logistic, models.Softmax, models.MLP)
+	outFlag(command, &out, "the spec `file` to write")
+	command.Flags().BoolVar(&force, "force", false, "replace that file")
+	required(command, "label", "out")
+	return command
+}
+
+func schemaCommand(c *console) *cobra.Command {
+	return c.command("schema", "Print the spec's JSON Schema, for editors", "  zkuc schema > spec.schema.json", 0, 0, func([]string) error {
+		_, err := os.Stdout.WriteString(draft.Schema)
+		return err
+	})
+}
+
+// projectBackend checks the back end of a project.
+func projectBackend(s workdir.Settings) error {
+	if s.Target != workdir.Groth16 && s.Target != workdir.PLONK {
+		return errors.New("a project's --target is groth16 or plonk")
+	}
+	if s.RangeChecks != "" && s.RangeChecks != workdir.Lookups && s.RangeChecks != workdir.Bits {
+		return errors.New("--range-checks is lookups or bits")
+	}
+	return nil
+}
+
+func demoCommand(c *console) *cobra.Command {
+	var flags tableFlags
+	var settings workdir.Settings
+	var queue queueFlags
+	var dir, spec, data string
+	command := c.command("demo", "Run a whole project: three owners, two rounds and an audit", `  zkuc demo
+  zkuc demo --dir run --spec spec.yaml --data table.csv --mask request.yaml`, 0, 0, func([]string) (err error) {
+		if err := projectBackend(settings); err != nil {
+			return err
+		}
+		d := &demo.Demo{Dir: dir, Options: settings.Options(), Queue: queue.queue(c), Say: c.say, Stage: c.begin}
+		if spec != "" {
+			if d.Spec, err = models.LoadSpec(spec); err != nil {
+				return err
+			}
+			if d.Data, err = flags.read(c, d.Spec, data); err != nil {
+				return err
+			}
+		}
+		var request func(*models.Data) (*models.Data, error)
+		if flags.mask != "" {
+			request = func(data *models.Data) (*models.Data, error) { return data.LoadRequest(flags.mask) }
+		}
+		if dir == "" {
+			if d.Dir, err = os.MkdirTemp("", "zkuc-demo-"); err != nil {
+				return err
+			}
+		}
+		ctx, stop := interruptible()
+		defer stop()
+		outcome, err := d.Run(ctx, request)
+		if err != nil {
+			return err
+		}
+		return result(c, outcome)
+	})
+	command.Flags().StringVar(&dir, "dir", "", "a new `folder` for the ledger and the roles (default: a temporary one)")
+	command.Flags().StringVar(&spec, "spec", "", "your own spec `file`")
+	command.Flags().StringVar(&data, "data", "", "your own `table`, which is split among the owners")
+	command.MarkFlagsRequiredTogether("spec", "data")
+	flags.addWithMask(command)
+	backendFlags(command, &settings, workdir.Groth16, workdir.PLONK)
+	queue.add(command)
+	return command
+}

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"runtime"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zkuc/zkuc/internal/cluster"
+)
+
+func workerCommand(c *console) *cobra.Command {
+	w := cluster.Worker{Log: c.note}
+	var identity string
+	var printKey bool
+	command := c.command("worker --queue URL", "Prove rounds' jobs from a PostgreSQL queue", `  zkuc worker --print-key
+  zkuc worker --queue postgres://zkuc@db/zkuc`, 0, 0, func([]string) (err error) {
+		if identity == "" || w.Cache == "" || w.Parallel < 1 || w.Timeout < time.Second {
+			return errors.New("a worker needs --identity, --cache, a --parallel of 1 or more, and a --job-timeout of 1s or more")
+		}
+		if w.Identity, err = cluster.LoadIdentity(identity, true); err != nil {
+			return err
+		}
+		key := w.Identity.Recipient().String()
+		if printKey {
+			c.say("%s\n", key)
+			return result(c, publicKey{key})
+		}
+		c.note("a trainer admits this worker with --worker " + key)
+		ctx, stop := interruptible()
+		defer stop()
+		if err := w.Run(ctx); err != nil {
+			return err
+		}
+		return result(c, publicKey{key})
+	})
+	command.Long = "Proves jobs until it is interrupted. A worker sees the rows and weights of the jobs that it proves,\nso it must be as trusted with them as the trainer is."
+	flags := command.Flags()
+	flags.StringVar(&w.URL, "queue", "", "the PostgreSQL `URL`")
+	flags.BoolVar(&printKey, "print-key", false, "print the worker's public key, and stop")
+	flags.StringVar(&identity, "identity", workerIdentity(), "the worker's secret key `file`, made if it is missing")
+	flags.StringVar(&w.Cache, "cache", userFolder(os.UserCacheDir, "keys"), "the `folder` for proving keys")
+	flags.IntVar(&w.Parallel, "parallel", min(runtime.GOMAXPROCS(0), 4), "proofs under way at once")
+	flags.DurationVar(&w.Timeout, "job-timeout", 5*time.Minute, "the longest that a proof may take, after which a dead worker's job goes to another")
+	command.MarkFlagsOneRequired("queue", "print-key")
+	return command
+}
