@@ -11,17 +11,22 @@ import (
 // slopeBits is the precision of a leaky ReLU's slope, which every later value carries along.
 const slopeBits = 12
 
-// rectified returns t at the builder's precision, and whether that is not negative. One split
+// activationSlack is how many fractional bits fewer than the builder's precision a ReLU keeps.
+// Weights need them, to add up small updates. An activation's rounding does not add up, and each
+// of its bits is paid for again in every unit of the next layer.
+const activationSlack = 4
+
+// rectified returns t rounded, and whether that is not negative. One split
 // gives both.
 func (t Tensor) rectified() (rounded, on Tensor) {
 	if !t.b.usable() {
 		return Tensor{}, Tensor{}
 	}
-	dropped := max(t.scale-t.b.precision, 0)
-	return t.trimmed(), t.plusHalf(dropped).sign().Add(t.whole(1))
+	dropped := max(t.scale-t.b.precision+activationSlack, 0)
+	return t.Rescale(t.scale - dropped), t.plusHalf(dropped).sign().Add(t.whole(1))
 }
 
-// ReLU returns max(t, 0) at the builder's precision. Its slope at 0 is 1.
+// ReLU returns max(t, 0) with four fractional bits fewer than the builder's precision. Its slope at 0 is 1.
 func (t Tensor) ReLU() Tensor {
 	rounded, on := t.rectified()
 	return rounded.Mul(on)
@@ -47,7 +52,7 @@ func (t Tensor) Tanh() Tensor {
 
 // sigmoid follows the curve on [-8, 8), and is 0 or 1 outside.
 func (t Tensor) sigmoid(c *curve) Tensor {
-	t = t.Rescale(max(t.scale, offsetBits))
+	t = t.Rescale(max(t.scale, c.offsetBits))
 	sign := t.sign()
 	inside := t.bits(t.scale+3, 0).Sub(sign).IsZero()
 	return inside.Select(c.evaluate(t, sign.Neg()), sign.Add(t.whole(1)))
@@ -68,7 +73,7 @@ func (t Tensor) softmax() Tensor {
 		return Tensor{}
 	}
 	classes := t.shape[last]
-	t = t.Rescale(max(t.scale, offsetBits))
+	t = t.Rescale(max(t.scale, decay().offsetBits))
 	gap := t.b.emit(ir.Op{Kind: ir.Gap, Rows: t.Len() / classes}, t.shape, t.scale, t)
 	e := decay().evaluate(gap, gap.bits(gap.scale+3, 1)).Mul(gap.bits(gap.scale+4, 0).IsZero())
 

@@ -8,21 +8,19 @@ import (
 	"github.com/zkuc/zkuc/ir"
 )
 
-// offsetBits is the resolution within one piece of a curve.
-const offsetBits = 11
-
 // curve approximates a function by cubics on a window of length 16.
 type curve struct {
 	indexBits   int
+	offsetBits  int // the resolution within one piece
 	coeffScale  int
 	coefficient [4][]ir.Element // by degree, then by piece
 }
 
 // Tanh doubles the sigmoid's error, and so needs the finer pieces.
 var (
-	coarseSigmoid = sync.OnceValue(func() *curve { return fit(logistic, true, 3, 16) })
-	fineSigmoid   = sync.OnceValue(func() *curve { return fit(logistic, true, 4, 16) })
-	decay         = sync.OnceValue(func() *curve { return fit(negativeExp, false, 4, 20) })
+	coarseSigmoid = sync.OnceValue(func() *curve { return fit(logistic, true, curve{indexBits: 3, offsetBits: 11, coeffScale: 14}) })
+	fineSigmoid   = sync.OnceValue(func() *curve { return fit(logistic, true, curve{indexBits: 4, offsetBits: 11, coeffScale: 16}) })
+	decay         = sync.OnceValue(func() *curve { return fit(negativeExp, false, curve{indexBits: 4, offsetBits: 10, coeffScale: 20}) })
 )
 
 // evaluate reads the piece and the offset from t's bits. The caller supplies the top index bit.
@@ -34,7 +32,7 @@ func (c *curve) evaluate(t, topBit Tensor) Tensor {
 	}
 	index[c.indexBits-1] = topBit
 	// The middle of the cell, mapped to (-1, 1), so that dropped bits round to nearest.
-	u := t.bits(first-offsetBits, offsetBits).Times(2).Add(t.whole(1 - 1<<offsetBits)).at(offsetBits)
+	u := t.bits(first-c.offsetBits, c.offsetBits).Times(2).Add(t.whole(1 - 1<<c.offsetBits)).at(c.offsetBits)
 	coefficient := func(degree int) Tensor {
 		return t.b.emit(ir.Op{Kind: ir.Lookup, Consts: c.coefficient[degree]}, t.shape, c.coeffScale, index...)
 	}
@@ -67,9 +65,8 @@ func logistic(x *big.Float) *big.Float { return quotient(exact(1), sum(exact(1),
 
 // fit interpolates f at the Chebyshev points of each piece. A signed window is [-8, 8), indexed
 // in two's complement; the other is [0, 16).
-func fit(f func(*big.Float) *big.Float, signed bool, indexBits, coeffScale int) *curve {
-	c := &curve{indexBits: indexBits, coeffScale: coeffScale}
-	pieces := 1 << indexBits
+func fit(f func(*big.Float) *big.Float, signed bool, c curve) *curve {
+	pieces := 1 << c.indexBits
 	radius := 8 / float64(pieces)
 	nodes := [2]*big.Float{exact(0.3826834323650898), exact(0.9238795325112867)}
 	squares := [2]*big.Float{product(nodes[0], nodes[0]), product(nodes[1], nodes[1])}
@@ -90,9 +87,9 @@ func fit(f func(*big.Float) *big.Float, signed bool, indexBits, coeffScale int) 
 			slope := quotient(difference(part[1], part[0]), difference(squares[1], squares[0]))
 			for i, v := range []*big.Float{difference(part[0], product(slope, squares[0])), slope} {
 				x, _ := v.Float64()
-				c.coefficient[parity+2*i] = append(c.coefficient[parity+2*i], field.Big(quantize(x, coeffScale)))
+				c.coefficient[parity+2*i] = append(c.coefficient[parity+2*i], field.Big(quantize(x, c.coeffScale)))
 			}
 		}
 	}
-	return c
+	return &c
 }

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -81,15 +82,28 @@ func (l *Learner) Gradient(batch Batch, weights frontend.Tensor) Gradient {
 func (l *Learner) Update(weights frontend.Tensor, g Gradient, rows int) frontend.Tensor {
 	weights.Builder().Part("update")
 	divisor := g.Kept.Add(g.Kept.IsZero()).Require(frontend.Between(1, 1<<bits.Len(uint(rows-1)), 0), "the number of kept rows")
+	rate, parts := asFraction(l.spec.LearningRate)
+	divisor = divisor.Times(parts)
 	old := flatten(l.params(weights))
 	sums := slices.Concat(g.Sums, make([]frontend.Tensor, len(old))) // unset ones are reported
 	step := func(i int) frontend.Tensor {
-		// With the old weight inside the division, one split both bounds the quotient and saturates it.
-		return old[i].Mul(divisor).Sub(sums[i].Times(l.spec.LearningRate)).Div(divisor, l.spec.Precision).Clamp(l.weightLo, l.weightHi)
+		return old[i].Sub(sums[i].Times(rate).Div(divisor, l.spec.Precision)).Clamp(l.weightLo, l.weightHi)
 	}
 	layers := make([]frontend.Tensor, len(l.model.Layers))
 	for i := range layers {
 		layers[i] = frontend.Concat(1, step(2*i), step(2*i+1).Reshape(-1, 1)).Reshape(-1)
 	}
 	return frontend.Concat(0, layers...)
+}
+
+// asFraction writes a rate such as 0.1 as 0.5/5. The odd part joins the divisor, which is exact,
+// and far cheaper than the long binary form that every weight's division would carry.
+func asFraction(rate float64) (numerator, denominator float64) {
+	for denominator = 1; denominator <= 625; denominator *= 5 {
+		numerator = math.Ldexp(math.Round(math.Ldexp(float64(rate*denominator), 12)), -12)
+		if numerator/denominator == rate {
+			return numerator, denominator
+		}
+	}
+	return rate, 1
 }

@@ -155,7 +155,10 @@ func (s *Spec) parseModel(n yamldoc.Node) {
 	keys := n.Map("kind", "hidden", "activation", "init_seed", "weight_bound", "precision")
 	s.Kind = keys["kind"].OneOf(Linear, Logistic, Softmax, MLP, Custom)
 	s.InitSeed = keys["init_seed"].IntOr(0, 0, math.MaxInt32)
-	s.WeightBound = keys["weight_bound"].FloatOr(defaultWeightBound, 1.0/16, 1<<16)
+	if s.WeightBound = defaultWeightBound; s.Kind == MLP {
+		s.WeightBound /= 2 // a network spreads its work over many small weights, and pays for the bound in every unit
+	}
+	s.WeightBound = keys["weight_bound"].FloatOr(s.WeightBound, 1.0/16, 1<<16)
 	// A small learning rate makes small updates, which need more bits to survive rounding.
 	_, exponent := math.Frexp(s.LearningRate)
 	s.Precision = keys["precision"].IntOr(min(16+max(-3-exponent, 0), 32), 12, 32)

@@ -168,7 +168,7 @@ func (p *printer) requireInterval(x string, known, want ir.Type) {
 // boundAdvice gives a quotient or a gap the range check that its template leaves to the caller.
 func (p *printer) boundAdvice(v ir.Value, self string) {
 	if t := p.ops[v].Type; p.plan.BoundedBySplit(v) {
-		p.line("// bounded by its split into _bits%d below", v)
+		p.line("// bounded below, where it, or its difference from an earlier value, is split into bits")
 	} else {
 		p.each(t.Len, "%s(%d)(%s - %s);", p.use("Fits"), t.Width(), self, literal(t.Lo))
 	}

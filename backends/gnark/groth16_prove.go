@@ -40,12 +40,12 @@ func (p *groth16Prover) describe(c *codec.Codec) {
 		bases *msm.G1
 		n     int
 	}{{&k.A, s.Wires}, {&k.B1, s.Wires}, {&k.K, s.Wires}, {&k.H, s.domain - 1}, {&p.commit, len(s.Committed)}, {&p.knowledge, len(s.Committed)}} {
-		points := list.bases.Points()
+		points := list.bases.Bases
 		if c.G1s(&points, list.n); c.Reading() {
 			*list.bases = msm.NewG1(points)
 		}
 	}
-	points := k.B2.Points()
+	points := k.B2.Bases
 	if c.G2s(&points, s.Wires); c.Reading() {
 		k.B2 = msm.NewG2(points)
 	}

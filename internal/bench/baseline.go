@@ -9,13 +9,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 
-	"github.com/zkuc/zkuc/backends/r1csexport"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/iden3"
 	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
@@ -27,6 +26,8 @@ import (
 var baselineSources embed.FS
 
 const baselineBackend = "baseline"
+
+var constraintCount = regexp.MustCompile(`linear constraints: (\d+)`)
 
 func (r *runner) findCircom() (string, error) {
 	if _, err := exec.LookPath("snarkjs"); err != nil {
@@ -60,11 +61,12 @@ func (r *runner) compileBaseline(ctx context.Context, b *build) error {
 	if err != nil {
 		return err
 	}
-	system, err := files.Parse(filepath.Join(b.dir, "circuit.r1cs"), iden3.MaxBytes, r1csexport.ParseR1CS)
-	if err != nil {
-		return err
+	// Reading the .r1cs here would raise this process's peak memory, which its children inherit.
+	b.compile = Samples{a.seconds}
+	for _, m := range constraintCount.FindAllSubmatch(a.output, -1) {
+		n, _ := strconv.Atoi(string(m[1]))
+		b.constraints += n
 	}
-	b.constraints, b.compile = system.Constraints(), Samples{a.seconds}
 	_, err = execute(ctx, b.dir, "snarkjs", "wtns", "calculate", filepath.Join("circuit_js", "circuit.wasm"), "input.json", "witness.wtns")
 	return err
 }

@@ -32,8 +32,10 @@ func Check(c *gates.Circuit) error {
 		return verdict.Refusef("%s: wire %d, %s of IR operation %%%d (%s, in %s), is not shown to be determined by the inputs",
 			origin, w, describe(g), g.Op, c.Source.Ops()[g.Op].Kind, origin.Part)
 	}
-	if len(c.Lookups) > 0 && !a.lookupsEnforced {
-		return verdict.Refusef("%s: the lookups are not enforced", c.Origin(c.Lookups[0].Op))
+	for _, l := range c.Lookups {
+		if !a.enforced[l.Bits] {
+			return verdict.Refusef("%s: the lookups of %d bits are not enforced", c.Origin(l.Op), l.Bits)
+		}
 	}
 	return nil
 }

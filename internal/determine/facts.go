@@ -74,21 +74,22 @@ func (s *split) above(bit int) (high form, ok bool) {
 
 // facts indexes what the checks require.
 type facts struct {
-	circuit         *gates.Circuit
-	forms           []form
-	zero            map[form]bool
-	times           map[[3]form]bool
-	product         map[[2]form]form
-	widths          map[form]int
-	splits          map[field.Element][]*split // by the varying part of the whole
-	splitOf         map[gates.Wire]*split
-	lookupsEnforced bool
+	circuit  *gates.Circuit
+	forms    []form
+	zero     map[form]bool
+	times    map[[3]form]bool
+	product  map[[2]form]form
+	widths   map[form]int
+	splits   map[field.Element][]*split // by the varying part of the whole
+	splitOf  map[gates.Wire]*split
+	readers  map[gates.Wire][]gates.Wire // the sums that subtract a quotient
+	enforced map[int]bool                // by the size of the table
 }
 
 func gather(c *gates.Circuit) *facts {
 	f := &facts{
 		circuit: c, zero: map[form]bool{}, times: map[[3]form]bool{}, product: map[[2]form]form{},
-		widths: map[form]int{}, splits: map[field.Element][]*split{}, splitOf: map[gates.Wire]*split{},
+		readers: map[gates.Wire][]gates.Wire{}, enforced: map[int]bool{}, widths: map[form]int{}, splits: map[field.Element][]*split{}, splitOf: map[gates.Wire]*split{},
 	}
 	f.assignForms()
 	for _, check := range c.Checks {
@@ -104,7 +105,11 @@ func gather(c *gates.Circuit) *facts {
 			f.times[[3]form{a, f.forms[check.B], f.forms[check.C]}] = true
 		}
 	}
-	f.gatherLookups()
+	for _, l := range c.Lookups {
+		if _, seen := f.enforced[l.Bits]; !seen {
+			f.gatherLookups(l.Bits)
+		}
+	}
 	for whole, width := range f.widths {
 		f.splits[whole.varying] = append(f.splits[whole.varying], &split{whole, []limb{{whole, 0, width}}})
 	}
@@ -125,6 +130,9 @@ func (f *facts) assignForms() {
 		case g.Kind == gates.Linear:
 			for _, t := range g.Terms {
 				*out = out.plus(f.forms[t.Wire].times(t.Coeff))
+				if f.circuit.Gates[t.Wire].Kind == gates.Quotient && t.Coeff == field.Int(-1) {
+					f.readers[t.Wire] = append(f.readers[t.Wire], gates.Wire(w))
+				}
 			}
 		case g.Kind == gates.Ratio:
 			out.varying.Div(&a, &b)
@@ -155,8 +163,8 @@ func (f *facts) isIdentity(v field.Element) bool {
 	return false
 }
 
-// gatherLookups believes the lookups only if their log-derivative identity is among the checks.
-func (f *facts) gatherLookups() {
+// gatherLookups believes a table's lookups only if their log-derivative identity is among the checks.
+func (f *facts) gatherLookups(bits int) {
 	c := f.circuit
 	x := f.forms[c.Challenge].value()
 	var numerators, denominators fr.Vector
@@ -165,23 +173,25 @@ func (f *facts) gatherLookups() {
 	}
 	looked := map[form]bool{}
 	for _, l := range c.Lookups {
-		pole(field.Int(1), f.forms[l.Wire].value())
-		looked[f.forms[l.Wire]] = !c.IsLate(l.Wire)
+		if l.Bits == bits {
+			pole(field.Int(1), f.forms[l.Wire].value())
+			looked[f.forms[l.Wire]] = !c.IsLate(l.Wire)
+		}
 	}
 	for w, g := range c.Gates {
-		if g.Kind == gates.Count && g.From >= 0 && g.From < 1<<c.TableBits && !c.IsLate(gates.Wire(w)) {
+		if g.Kind == gates.Count && int(g.Width) == bits && g.From >= 0 && g.From < 1<<bits && !c.IsLate(gates.Wire(w)) {
 			pole(f.forms[w].times(field.Int(-1)).value(), field.Int(int64(g.From)))
 		}
 	}
-	if f.lookupsEnforced = len(looked) > 0 && f.isIdentity(numerators.InnerProduct(fr.BatchInvert(denominators))); !f.lookupsEnforced {
+	if f.enforced[bits] = f.isIdentity(numerators.InnerProduct(fr.BatchInvert(denominators))); !f.enforced[bits] {
 		return
 	}
 	for v, early := range looked {
 		width := 1
-		for width < c.TableBits && !looked[v.shifted(c.TableBits-width)] {
+		for width < bits && !looked[v.shifted(bits-width)] {
 			width++
 		}
-		if early && f.widths[v] == 0 {
+		if known := f.widths[v]; early && (known == 0 || width < known) {
 			f.widths[v] = width
 		}
 	}

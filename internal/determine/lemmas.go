@@ -26,11 +26,18 @@ func (a *analysis) productOf(x, y form) (form, bool) {
 	return p, ok
 }
 
-// spread returns the bits of the narrowest window that x is known to lie in.
-func (a *analysis) spread(x form) int {
+// spread returns the bits of the narrowest window that q is known to lie in, once the wires that
+// are already fixed are given.
+func (a *analysis) spread(q gates.Wire) int {
 	least := math.MaxInt16
-	for _, s := range a.splits[x.varying] {
-		least = min(least, s.bits())
+	for _, w := range append(a.readers[q], q) {
+		others := slices.DeleteFunc(a.circuit.Gates[w].Operands(), func(other gates.Wire) bool { return other == q })
+		if !a.all(others...) || len(others) < len(a.circuit.Gates[w].Operands())-1 {
+			continue
+		}
+		for _, s := range a.splits[a.forms[w].varying] {
+			least = min(least, s.bits())
+		}
 	}
 	return least
 }
@@ -53,7 +60,7 @@ func (a *analysis) isQuotient(q gates.Wire, g *gates.Gate) bool {
 			if divisor.varying.IsZero() {
 				divisorBits = field.Signed(divisor.constant).BitLen()
 			}
-			if ok && shift+t.bits() < fieldBits && a.spread(a.forms[q])+divisorBits <= fieldBits {
+			if ok && shift+t.bits() < fieldBits && a.spread(q)+divisorBits <= fieldBits {
 				return true
 			}
 		}

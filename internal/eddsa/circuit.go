@@ -3,8 +3,6 @@ package eddsa
 import (
 	"sync"
 
-	"github.com/iden3/go-iden3-crypto/babyjub"
-
 	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/internal/field"
 )
@@ -63,11 +61,11 @@ func (p points) total() points {
 
 // baseMultiples holds the coordinates of 2^i times the base point.
 var baseMultiples = sync.OnceValue(func() (table [2][]field.Element) {
-	p := babyjub.B8.Projective()
+	p := curve.Base
 	for range ScalarBits {
-		affine := p.Affine()
-		table[0], table[1] = append(table[0], field.Big(affine.X)), append(table[1], field.Big(affine.Y))
-		p = babyjub.NewPointProjective().Add(p, p)
+		c := coordinates(p)
+		table[0], table[1] = append(table[0], c[0]), append(table[1], c[1])
+		p.Double(&p)
 	}
 	return table
 })

@@ -19,13 +19,18 @@ func (l *lowerer) enforceClaims() {
 		return
 	}
 	l.op = NoOp
-	var counts []Wire
-	if len(l.Lookups) > 0 {
-		counts = each(1<<l.TableBits, func(i int) Wire { return l.gate(Gate{Kind: Count, From: int32(i)}) })
+	var lookups [maxTableBits + 1][]Lookup
+	var counts [maxTableBits + 1][]Wire
+	for _, lookup := range l.Lookups {
+		if lookups[lookup.Bits] = append(lookups[lookup.Bits], lookup); counts[lookup.Bits] == nil {
+			counts[lookup.Bits] = each(1<<lookup.Bits, func(i int) Wire { return l.gate(Gate{Kind: Count, From: int32(i), Width: int32(lookup.Bits)}) })
+		}
 	}
 	l.Challenge = l.gate(Gate{Kind: Challenge})
-	if len(l.Lookups) > 0 {
-		l.enforceLookups(counts)
+	for size := range lookups {
+		if lookups[size] != nil {
+			l.enforceLookups(lookups[size], counts[size])
+		}
 	}
 	for _, p := range l.Products {
 		l.enforceProduct(p)
@@ -34,12 +39,12 @@ func (l *lowerer) enforceClaims() {
 
 // enforceLookups is the log-derivative argument: sum 1/(x - v) = sum count_t/(x - t). A value
 // outside the table is a pole on the left alone, whose residue is a count below p and so not 0.
-func (l *lowerer) enforceLookups(counts []Wire) {
-	n := len(l.Lookups)
+func (l *lowerer) enforceLookups(lookups []Lookup, counts []Wire) {
+	n := len(lookups)
 	denominators := each(n+len(counts), func(i int) Wire {
 		if i < n {
-			l.op = l.Lookups[i].Op
-			return l.sub(l.Challenge, l.Lookups[i].Wire)
+			l.op = lookups[i].Op
+			return l.sub(l.Challenge, lookups[i].Wire)
 		}
 		l.op = NoOp
 		return l.linear(plus(l.Challenge), Term{One, field.Int(int64(n - i))})
@@ -47,7 +52,7 @@ func (l *lowerer) enforceLookups(counts []Wire) {
 	// The ratios stand together, so that the solver inverts them in one batch.
 	ratios := each(len(denominators), func(i int) Wire {
 		if i < n {
-			l.op = l.Lookups[i].Op
+			l.op = lookups[i].Op
 			return l.gate(Gate{Kind: Ratio, A: One, B: denominators[i]})
 		}
 		l.op = NoOp

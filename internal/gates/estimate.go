@@ -43,28 +43,36 @@ func (l *lowerer) rangeDemand() map[cut]int {
 	return demand
 }
 
-// rangeCost counts the constraints of the demand with a table of that size, or with bits for 0.
-func rangeCost(demand map[cut]int, tableBits int) (bits, lookups int) {
-	for c, n := range demand {
-		for _, width := range limbs(c, tableBits) {
-			switch width {
-			case 1:
-				bits += n
-			case tableBits:
-				lookups += n
-			default:
-				lookups += 2 * n
-			}
-		}
-	}
-	return bits, lookups + 1<<tableBits
+// tables is the size in bits of the main lookup table, or 0 for none, and of the smaller ones
+// that serve common remainders.
+type tables struct {
+	main  int
+	extra [maxTableBits]bool
 }
 
-func (l *lowerer) cheapestTable() int {
-	demand, best, least := l.rangeDemand(), 0, math.MaxInt
-	for tableBits := 2; tableBits <= maxTableBits; tableBits++ {
-		if bits, lookups := rangeCost(demand, tableBits); bits+lookups < least {
-			best, least = tableBits, bits+lookups
+// rangeCost gives each remainder its own table where that saves constraints, and counts them.
+func rangeCost(demand map[cut]int, main int) (t tables, constraints int) {
+	var uses [maxTableBits + 1]int
+	for c, n := range demand {
+		for _, width := range limbs(c, main) {
+			uses[width] += n
+		}
+	}
+	t.main, constraints = main, 1<<main
+	for width, n := range uses {
+		if constraints += n; width > 1 && width < main {
+			t.extra[width] = n > 1<<width
+			constraints += min(n, 1<<width)
+		}
+	}
+	return t, constraints
+}
+
+func cheapestTables(demand map[cut]int) (best tables) {
+	least := math.MaxInt
+	for main := 2; main <= maxTableBits; main++ {
+		if t, constraints := rangeCost(demand, main); constraints < least {
+			best, least = t, constraints
 		}
 	}
 	return best
@@ -72,8 +80,8 @@ func (l *lowerer) cheapestTable() int {
 
 // estimateGates is a rough count, made before any memory is spent.
 func (l *lowerer) estimateGates() int {
-	bits, lookups := rangeCost(l.rangeDemand(), l.TableBits)
-	gates := bits + 3*lookups
+	_, gates := rangeCost(l.rangeDemand(), l.tables.main)
+	gates *= 2
 	for v := range l.ops {
 		switch op := &l.ops[v]; {
 		case op.Kind == ir.MatMul && !l.atRandomPoint(op):

@@ -37,7 +37,7 @@ const (
 	Quotient   // floor(A / B)
 	Largest    // the greatest wire in Terms
 	Entry      // element From of Products[Width]
-	Count      // how many of Lookups equal From
+	Count      // how many of the Lookups into table Width equal From
 )
 
 // IsAdvice reports whether the prover chooses the value.
@@ -76,9 +76,10 @@ type Check struct {
 	Label    string
 }
 
-// Lookup claims that a wire lies in [0, 2^TableBits).
+// Lookup claims that a wire lies in [0, 2^Bits). Each size has a table of its own.
 type Lookup struct {
 	Wire  Wire
+	Bits  int
 	Op    ir.Value
 	Label string
 }
@@ -97,7 +98,6 @@ type Circuit struct {
 	Gates     []Gate
 	Checks    []Check
 	Public    []Wire
-	TableBits int
 	Lookups   []Lookup
 	Products  []MatrixProduct
 	Challenge Wire // One if there is none

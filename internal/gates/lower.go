@@ -16,7 +16,7 @@ type Options struct {
 	Challenge bool
 	// CostlySums is set for PLONK, where an addition costs as much as a multiplication.
 	CostlySums bool
-	// TableBits overrides the cheapest size of the lookup table.
+	// TableBits asks for one lookup table of that size, in place of the cheapest set.
 	TableBits int
 }
 
@@ -24,6 +24,7 @@ type lowerer struct {
 	emitter
 	options   Options
 	plan      *Plan
+	tables    tables
 	ops       []ir.Op
 	wires     [][]Wire
 	pieces    map[ir.Value][][]Wire
@@ -38,8 +39,8 @@ func Lower(c *ir.Circuit, options Options) (*Circuit, error) {
 		pieces: map[ir.Value][][]Wire{}, monomials: map[string][][]Wire{},
 	}
 	if options.Challenge {
-		if l.TableBits = options.TableBits; l.TableBits == 0 {
-			l.TableBits = l.cheapestTable()
+		if l.tables = (tables{main: options.TableBits}); options.TableBits == 0 {
+			l.tables = cheapestTables(l.rangeDemand())
 		}
 	}
 	if gates := l.estimateGates(); gates > maxGates {

@@ -27,15 +27,20 @@ type Plan struct {
 	Splits map[ir.Value]*Split
 	// Constant marks the values that depend on no input.
 	Constant []bool
+	// subtracted leads from a quotient to a difference that is split.
+	subtracted map[ir.Value]ir.Value
 }
 
 // NewPlan reads a circuit.
 func NewPlan(c *ir.Circuit) *Plan {
-	p := &Plan{ops: c.Ops(), Splits: map[ir.Value]*Split{}, Constant: make([]bool, len(c.Ops()))}
+	p := &Plan{ops: c.Ops(), Splits: map[ir.Value]*Split{}, subtracted: map[ir.Value]ir.Value{}, Constant: make([]bool, len(c.Ops()))}
 	for v, op := range p.ops {
 		p.Constant[v] = op.Kind != ir.Input && !slices.ContainsFunc(op.Args, func(a ir.Value) bool { return !p.Constant[a] })
 		if op.Kind != ir.Slice {
 			continue
+		}
+		if x := &p.ops[op.Args[0]]; x.Kind == ir.Sub && p.ops[x.Args[1]].Kind == ir.Divide && x.Args[0] < x.Args[1] {
+			p.subtracted[x.Args[1]] = op.Args[0]
 		}
 		s := p.Splits[op.Args[0]]
 		if s == nil {
@@ -56,13 +61,18 @@ func NewPlan(c *ir.Circuit) *Plan {
 }
 
 // BoundedBySplit reports whether the advice behind a Divide or Gap needs no range check of its
-// own, because the split of its result confines it tightly enough.
+// own, because the split of its result confines it tightly enough. For a quotient, so does the
+// split of an earlier integer less the quotient, as in an update that is then saturated.
 func (p *Plan) BoundedBySplit(v ir.Value) bool {
-	s, op := p.Splits[v], &p.ops[v]
+	split, op := v, &p.ops[v]
+	if difference, ok := p.subtracted[v]; ok && p.Splits[v] == nil {
+		split = difference
+	}
+	s := p.Splits[split]
 	if s == nil {
 		return false
 	}
-	bits := max(s.Top()+s.TopWidth+maxTableBits, op.Type.Magnitude()) + 1
+	bits := max(s.Top()+s.TopWidth+maxTableBits, p.ops[split].Type.Magnitude()+1, op.Type.Magnitude()+1) + 2
 	if op.Kind == ir.Divide {
 		bits += p.ops[op.Args[1]].Type.Hi.BitLen() + op.Shift
 	}

@@ -14,8 +14,8 @@ type cut struct {
 	roomy bool
 }
 
-// limbs lists the widths in which a piece is checked: 1 is a bit, and the rest are lookups. A
-// lookup narrower than the table costs two, so a remainder of one or two is left as bits.
+// limbs lists the widths in which a piece is checked: 1 is a bit, and the rest are lookups. Two bits
+// are quicker to prove than one lookup, so a remainder of one or two is left as bits.
 func limbs(c cut, tableBits int) []int {
 	var out []int
 	rest := c.width
@@ -45,7 +45,7 @@ func (l *lowerer) decompose(x Wire, label string, cuts ...cut) []Wire {
 	pieces, sum, from := make([]Wire, len(cuts)), []Term{minus(x)}, 0
 	for i, c := range cuts {
 		c.roomy = c.roomy && total+maxTableBits <= ir.MaxBits
-		widths := limbs(c, l.TableBits)
+		widths := limbs(c, l.tables.main)
 		if len(cuts) == 1 && len(widths) == 1 {
 			l.requireLimb(x, widths[0], label)
 			return []Wire{x}
@@ -73,16 +73,16 @@ var powersOfTwo = func() (powers [256]field.Element) {
 	return powers
 }()
 
-// requireLimb looks a short limb up twice. The first lookup makes it an integer, and the second,
-// shifted to the top of the table, makes it short.
+// requireLimb looks a limb that has no table of its own up twice in the main one. The first lookup
+// makes it an integer, and the second, shifted to the top of the table, makes it short.
 func (l *lowerer) requireLimb(w Wire, width int, label string) {
-	if width == 1 {
+	switch main := l.tables.main; {
+	case width == 1:
 		l.requireBoolean(w, label)
-		return
-	}
-	l.Lookups = append(l.Lookups, Lookup{w, l.op, label})
-	if width < l.TableBits {
-		l.Lookups = append(l.Lookups, Lookup{l.linear(Term{w, powersOfTwo[l.TableBits-width]}), l.op, label})
+	case width == main || l.tables.extra[width]:
+		l.Lookups = append(l.Lookups, Lookup{w, width, l.op, label})
+	default:
+		l.Lookups = append(l.Lookups, Lookup{w, main, l.op, label}, Lookup{l.linear(Term{w, powersOfTwo[main-width]}), main, l.op, label})
 	}
 }
 

@@ -16,7 +16,7 @@ type Solution struct {
 	circuit *Circuit
 	witness *ir.Witness
 	tamper  Tamper
-	counts  []int64
+	counts  [maxTableBits + 1][]int64
 }
 
 // Tamper may replace the value of an input or of advice, as a cheating prover would. Later
@@ -118,7 +118,7 @@ func (s *Solution) evaluate(g *Gate) (v field.Element) {
 	case Entry:
 		v = s.entry(&s.circuit.Products[g.Width], int(g.From))
 	case Count:
-		v.SetInt64(s.count(g.From))
+		v.SetInt64(s.count(int(g.Width), g.From))
 	}
 	return v
 }
@@ -146,16 +146,16 @@ func (s *Solution) entry(p *MatrixProduct, at int) (sum field.Element) {
 	return sum
 }
 
-func (s *Solution) count(entry int32) int64 {
-	if s.counts == nil {
-		s.counts = make([]int64, 1<<s.circuit.TableBits)
+func (s *Solution) count(table int, entry int32) int64 {
+	if s.counts[table] == nil {
+		s.counts[table] = make([]int64, 1<<table)
 		for _, lookup := range s.circuit.Lookups {
-			if v := &s.Values[lookup.Wire]; v.IsUint64() && v.Uint64() < uint64(len(s.counts)) {
-				s.counts[v.Uint64()]++
+			if v := &s.Values[lookup.Wire]; lookup.Bits == table && v.IsUint64() && v.Uint64() < 1<<table {
+				s.counts[table][v.Uint64()]++
 			}
 		}
 	}
-	return s.counts[entry]
+	return s.counts[table][entry]
 }
 
 // Holds evaluates one check on a finished solution.

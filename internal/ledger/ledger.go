@@ -141,10 +141,9 @@ func (l *Ledger) begin() error {
 // CheckEnrolment applies the rules for a new owner, without taking her in.
 func (l *Ledger) CheckEnrolment(e *Enrolment) error {
 	spec := l.Model.Spec
-	_, valid := e.Owner.Point()
 	known, _ := l.Owner(e.Owner)
 	switch {
-	case !valid || !e.Owner.Verify(e.Message(l.Project), e.Signature):
+	case !e.Owner.Verify(e.Message(l.Project), e.Signature):
 		return errors.New("the enrolment does not carry its owner's signature for this project")
 	case known != nil:
 		return errors.New("this owner is enrolled already")

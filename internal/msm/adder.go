@@ -3,7 +3,7 @@ package msm
 import "github.com/consensys/gnark-crypto/ecc/bn254/fp"
 
 // lanes is how many running products share one inversion. gnark-crypto multiplies 16 at a time.
-const lanes = 32
+const lanes = 16
 
 // column is a vector of base field elements (one part) or of quadratic extension elements (two).
 type column [2]fp.Vector

@@ -17,49 +17,64 @@ const (
 )
 
 // chunkSize is how many points are summed at a time, so that the work stays in cache.
-const chunkSize = 2048
+const chunkSize = 4096
 
 // workspace holds one worker's buffers.
 type workspace struct {
 	adder
-	keys, ends             []int32
-	refs, sorted           []ref
-	lengths                []int32
-	buckets, rows, columns []fp.Element
+	keys, ends     []int32
+	refs, sorted   []ref
+	lengths        []int32
+	buckets, lines []fp.Element
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
-// window sorts the bases into buckets by their digit. Bucket d then has to be multiplied by d.
-// Laid out as a grid of 2^(width/2) columns, that needs only the grid's row and column sums.
-func (w *workspace) window(p points, terms []term, window, width int) (rows, columns points) {
+// grid lays a window's buckets out in rows of 2^shift. Bucket d has to be multiplied by d, and
+// that needs only the sums of the grid's rows and of its columns.
+type grid struct{ width, buckets, shift, rows, columns int }
+
+func newGrid(width int) grid {
+	g := grid{width: width, buckets: 1<<(width-1) + 1, shift: width / 2}
+	g.rows, g.columns = (g.buckets-1)>>g.shift+1, 1<<g.shift
+	return g
+}
+
+// windows sorts the bases into buckets by their digits in windows [from, to), and returns for
+// each window its row sums and then its column sums. Small windows go together, so that every
+// inversion is shared by many additions.
+func (w *workspace) windows(p points, terms []term, g grid, from, to int) points {
 	w.keys, w.refs = w.keys[:0], w.refs[:0]
+	add := func(key int, r ref) { w.keys, w.refs = append(w.keys, int32(key)), append(w.refs, r) }
 	for i := range terms {
 		t := &terms[i]
-		if int(t.bits) < window*width {
-			continue
-		}
-		if d := t.digit(window, width); d > 0 {
-			w.keys, w.refs = append(w.keys, int32(d)), append(w.refs, t.base)
-		} else if d < 0 {
-			w.keys, w.refs = append(w.keys, int32(-d)), append(w.refs, t.base^negated)
-		}
-	}
-	count, shift := 1<<(width-1)+1, width/2
-	buckets := w.sumByKey(p, count, &w.buckets)
-	fold := func(groups int, out *[]fp.Element, key func(bucket int) int) points {
-		w.keys, w.refs = w.keys[:0], w.refs[:0]
-		for b := range count {
-			if key(b) > 0 && !buckets.isInfinity(b) {
-				w.keys, w.refs = append(w.keys, int32(key(b))), append(w.refs, ref(b)<<refShift)
+		for window := from; window < to && window*g.width <= int(t.bits); window++ {
+			if d, first := t.digit(window, g.width), (window-from)*g.buckets; d > 0 {
+				add(first+d, t.base)
+			} else if d < 0 {
+				add(first-d, t.base^negated)
 			}
 		}
-		return w.sumByKey(buckets, groups, out)
 	}
-	rows = fold((count-1)>>shift+1, &w.rows, func(b int) int { return b >> shift })
-	return rows, fold(1<<shift, &w.columns, func(b int) int { return b & (1<<shift - 1) })
+	buckets := w.sumByKey(p, (to-from)*g.buckets, &w.buckets)
+	w.keys, w.refs = w.keys[:0], w.refs[:0]
+	for window := range to - from {
+		for d := range g.buckets {
+			at, first := window*g.buckets+d, window*(g.rows+g.columns)
+			if buckets.isInfinity(at) {
+				continue
+			}
+			if row := d >> g.shift; row > 0 {
+				add(first+row, ref(at)<<refShift)
+			}
+			if column := d & (g.columns - 1); column > 0 {
+				add(first+g.rows+column, ref(at)<<refShift)
+			}
+		}
+	}
+	return w.sumByKey(buckets, (to-from)*(g.rows+g.columns), &w.lines)
 }
 
 // sumByKey adds up the points in refs that have the same key.

@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fp"
@@ -33,28 +34,28 @@ func (p points) isInfinity(i int) bool {
 }
 
 // G1 is a list of bases.
-type G1 struct{ points }
-
-// G2 is a list of bases.
-type G2 struct{ points }
-
-// NewG1 copies the bases.
-func NewG1(bases []bn254.G1Affine) G1 {
-	p := points{1, make([]fp.Element, 0, 2*len(bases))}
-	for i := range bases {
-		p.coordinates = append(p.coordinates, bases[i].X, bases[i].Y)
-	}
-	return G1{p}
+type G1 struct {
+	points
+	Bases []bn254.G1Affine
 }
 
-// NewG2 copies the bases.
+// G2 is a list of bases.
+type G2 struct {
+	points
+	Bases []bn254.G2Affine
+}
+
+// An affine point is its coordinates and nothing else, so a list of points can be read as a list
+// of coordinates. A copy would double the memory of every key.
+
+// NewG1 shares the bases' memory, and never changes it.
+func NewG1(bases []bn254.G1Affine) G1 {
+	return G1{points{1, unsafe.Slice((*fp.Element)(unsafe.Pointer(unsafe.SliceData(bases))), 2*len(bases))}, bases}
+}
+
+// NewG2 shares the bases' memory, and never changes it.
 func NewG2(bases []bn254.G2Affine) G2 {
-	p := points{2, make([]fp.Element, 0, 4*len(bases))}
-	for i := range bases {
-		b := &bases[i]
-		p.coordinates = append(p.coordinates, b.X.A0, b.X.A1, b.Y.A0, b.Y.A1)
-	}
-	return G2{p}
+	return G2{points{2, unsafe.Slice((*fp.Element)(unsafe.Pointer(unsafe.SliceData(bases))), 4*len(bases))}, bases}
 }
 
 // Len is the number of bases.
@@ -69,20 +70,6 @@ func affine1(c []fp.Element) *bn254.G1Affine { return &bn254.G1Affine{X: c[0], Y
 
 func affine2(c []fp.Element) *bn254.G2Affine {
 	return &bn254.G2Affine{X: bn254.E2{A0: c[0], A1: c[1]}, Y: bn254.E2{A0: c[2], A1: c[3]}}
-}
-
-// Points returns a copy of the bases.
-func (g G1) Points() []bn254.G1Affine { return unpack(g.points, affine1) }
-
-// Points returns a copy of the bases.
-func (g G2) Points() []bn254.G2Affine { return unpack(g.points, affine2) }
-
-func unpack[A bn254.G1Affine | bn254.G2Affine](p points, affine func([]fp.Element) *A) []A {
-	out := make([]A, p.Len())
-	for i := range out {
-		out[i] = *affine(p.at(i))
-	}
-	return out
 }
 
 // Sum returns the sum of scalars[i] * bases[i]. There must be a scalar for each base.
@@ -103,6 +90,7 @@ type term struct {
 }
 
 func collect(p points, scalars []fr.Element) (terms []term, lengths [fr.Bits + 1]int) {
+	terms = make([]term, 0, p.Len())
 	for i := range p.Len() {
 		s := scalars[i]
 		if s.IsZero() || p.isInfinity(i) {
@@ -162,11 +150,11 @@ type jacobian[J, A any] interface {
 func sum[J bn254.G1Jac | bn254.G2Jac, P jacobian[J, A], A any](p points, scalars []fr.Element, affine func([]fp.Element) *A) (total J) {
 	terms, lengths := collect(p, scalars)
 	width, windows := chooseWidth(&lengths)
-	// weighted returns the sum of i * list[i].
-	weighted := func(list points) (out J) {
+	// weighted returns the sum of i * list[first+i].
+	weighted := func(list points, first, n int) (out J) {
 		var running J
-		for i := list.Len() - 1; i > 0; i-- {
-			P(&out).AddAssign(P(&running).AddMixed(affine(list.at(i))))
+		for i := n - 1; i > 0; i-- {
+			P(&out).AddAssign(P(&running).AddMixed(affine(list.at(first + i))))
 		}
 		return out
 	}
@@ -176,17 +164,19 @@ func sum[J bn254.G1Jac | bn254.G2Jac, P jacobian[J, A], A any](p points, scalars
 		}
 		P(high).AddAssign(&low)
 	}
-	sums := make([]J, windows)
+	g, sums, together := newGrid(width), make([]J, windows), max(min(4*chunkSize/(len(terms)+1), windows/4), 1)
 	var next atomic.Int32
 	var workers sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0), windows) {
 		workers.Go(func() {
 			w := workspaces.Get().(*workspace)
 			defer workspaces.Put(w)
-			for i := int(next.Add(1)) - 1; i < windows; i = int(next.Add(1)) - 1 {
-				rows, columns := w.window(p, terms, i, width)
-				sums[i] = weighted(rows)
-				shiftIn(&sums[i], width/2, weighted(columns))
+			for from := int(next.Add(1)-1) * together; from < windows; from = int(next.Add(1)-1) * together {
+				lines := w.windows(p, terms, g, from, min(from+together, windows))
+				for i, first := from, 0; first < lines.Len(); i, first = i+1, first+g.rows+g.columns {
+					sums[i] = weighted(lines, first, g.rows)
+					shiftIn(&sums[i], g.shift, weighted(lines, first+g.rows, g.columns))
+				}
 			}
 		})
 	}

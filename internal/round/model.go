@@ -199,7 +199,7 @@ func (m *Model) fillApply(inputs ir.Inputs, project [32]byte, state State, reque
 			inputs["feature_bits"] = bits
 		}
 	}
-	r, s, _ := request.Signature.Inputs() // the empty request's is never looked at
+	r, s := request.Signature.Inputs() // the empty request's is never looked at
 	inputs["request_round"], inputs["signature_r"], inputs["signature_s"] = whole(request.Round), r[:], []field.Element{s}
 	return nil
 }
