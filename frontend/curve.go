@@ -20,7 +20,7 @@ type curve struct {
 var (
 	coarseSigmoid = sync.OnceValue(func() *curve { return fit(logistic, true, curve{indexBits: 3, offsetBits: 11, coeffScale: 14}) })
 	fineSigmoid   = sync.OnceValue(func() *curve { return fit(logistic, true, curve{indexBits: 4, offsetBits: 11, coeffScale: 16}) })
-	decay         = sync.OnceValue(func() *curve { return fit(negativeExp, false, curve{indexBits: 4, offsetBits: 10, coeffScale: 20}) })
+	decay         = sync.OnceValue(func() *curve { return fit(negativeExp, false, curve{indexBits: 4, offsetBits: 9, coeffScale: 20}) })
 )
 
 // evaluate reads the piece and the offset from t's bits. The caller supplies the top index bit.

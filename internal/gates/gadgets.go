@@ -15,6 +15,11 @@ import (
 // isZero returns z = 1 - x*v and requires x*z = 0. If x is 0, z is 1 whatever v is. Otherwise
 // the check forces z to 0.
 func (l *lowerer) isZero(x Wire) Wire {
+	if c, constant := l.constantValue(x); constant && c.IsZero() {
+		return One
+	} else if constant {
+		return l.linear()
+	}
 	z := l.sub(One, l.mul(l.gate(Gate{Kind: Reciprocal, A: x}), x))
 	l.requireProduct(x, z, l.linear(), "zero flag")
 	return z
