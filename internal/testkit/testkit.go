@@ -121,3 +121,26 @@ func Bumped(values []field.Element, i int) []field.Element {
 	out[i].Add(&out[i], &one)
 	return out
 }
+
+// NodeModules returns the folder of the npm tools, by way of snarkjs on PATH.
+func NodeModules(t testing.TB) string {
+	t.Helper()
+	dir := filepath.Dir(filepath.Dir(Tool(t, "snarkjs")))
+	if _, err := os.Stat(filepath.Join(dir, "solc")); err != nil {
+		t.Skip("skipped: the snarkjs on PATH is not the one that `npm ci` installs in .ci/tools")
+	}
+	return dir
+}
+
+// Fixture returns a file that an earlier version wrote. If it is missing and ZKUC_WRITE_FIXTURES
+// is set, fresh is stored first. A fixture that exists is never replaced.
+func Fixture(t testing.TB, name string, fresh []byte) []byte {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join("testdata", name))
+	if err != nil && os.Getenv("ZKUC_WRITE_FIXTURES") != "" {
+		Write(t, "testdata", name, fresh)
+		return fresh
+	}
+	NoError(t, err)
+	return data
+}

@@ -1,0 +1,188 @@
+package circom_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"os"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
+
+	"github.com/zkuc/zkuc/backends/circom"
+	"github.com/zkuc/zkuc/backends/r1csexport"
+	"github.com/zkuc/zkuc/frontend"
+	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/ir"
+)
+
+func small(divisor float64) (*r1csexport.Circuit, []ir.Element) {
+	b := frontend.New("small")
+	b.Output("y", b.Secret("x", frontend.Fixed(5, 0)).Mul(b.Public("z", frontend.Unsigned(2))).Div(b.Const(divisor), 0))
+	source := testkit.Must(b.Compile())
+	c := testkit.Must(r1csexport.Compile(source))
+	return c, testkit.Must(c.Assign(testkit.Must(source.Run(ir.Inputs{"x": field.Ints(-9), "z": field.Ints(2)}))))
+}
+
+func devKey(c *r1csexport.Circuit) []byte { return testkit.Must(circom.SetupDev(c.R1CS())) }
+
+// crosses proves natively for snarkjs to verify, and with the tool for us to verify.
+func crosses(t *testing.T, tool string, zkey []byte, wires []ir.Element) {
+	t.Helper()
+	dir, key := t.TempDir(), testkit.Must(circom.ParseKey(zkey))
+	path, vk := testkit.Write(t, dir, "c.zkey", zkey), testkit.Must(key.VerificationKeyJSON())
+	if tool == "snarkjs" {
+		native := testkit.Must(key.Prove(wires))
+		testkit.Run(t, dir, "snarkjs", "groth16", "verify", testkit.Write(t, dir, "vk.json", vk), testkit.Write(t, dir, "public.json", native.Public), testkit.Write(t, dir, "proof.json", native.Proof))
+	}
+	prover := testkit.Must(circom.FindTool(tool, ""))
+	testkit.NoError(t, circom.Verify(vk, testkit.Must(key.ProveWith(t.Context(), prover, path, wires))))
+	if _, err := key.ProveWith(t.Context(), prover, path, testkit.Bumped(wires, 1)); !errors.Is(err, circom.ErrInvalid) {
+		t.Errorf("a false witness gives %v", err)
+	}
+}
+
+func crossesWithEveryKey(t *testing.T, tool string) {
+	t.Helper()
+	c, wires := small(3)
+	crosses(t, tool, devKey(c), wires)
+	for _, sample := range []string{"groth16_snarkjs/circuit.zkey", "groth16_rapidsnark/circuit_final.zkey"} {
+		wires := testkit.Must(r1csexport.ParseWtns(testkit.ReadShared(t, "formats", filepath.Dir(sample), "witness.wtns")))
+		crosses(t, tool, testkit.ReadShared(t, "formats", sample), wires)
+	}
+}
+
+func TestProofsCrossWithSnarkJS(t *testing.T) {
+	t.Parallel()
+	crossesWithEveryKey(t, "snarkjs")
+}
+
+func TestProofsCrossWithRapidsnark(t *testing.T) {
+	t.Parallel()
+	testkit.Tool(t, "prover")
+	crossesWithEveryKey(t, "rapidsnark")
+}
+
+func TestSnarkJSRunsItsPipelinesOnOurFiles(t *testing.T) {
+	t.Parallel()
+	c, wires := small(3)
+	dir, ptau := t.TempDir(), testkit.Shared(t, "formats", "ptau", "powersOfTau28_hez_final_08.ptau")
+	testkit.Write(t, dir, "c.r1cs", c.R1CS())
+	testkit.Write(t, dir, "c.sym", c.Sym())
+	testkit.Write(t, dir, "c.wtns", r1csexport.Wtns(wires))
+	for _, step := range [][2]string{
+		{"r1cs info c.r1cs", "Constraints: " + strconv.Itoa(c.Constraints())}, {"r1cs print c.r1cs c.sym", "main.z[0]"}, {"wtns check c.r1cs c.wtns", "WITNESS IS CORRECT"},
+		{"plonk setup c.r1cs PTAU p.zkey"}, {"zkey export verificationkey p.zkey p.json"}, {"plonk prove p.zkey c.wtns proof.json public.json"},
+		{"plonk verify p.json public.json proof.json", "OK"},
+		{"groth16 setup c.r1cs PTAU 0.zkey"}, {"zkey contribute 0.zkey 1.zkey -e=test"}, {"zkey export verificationkey 1.zkey g.json"},
+		{"groth16 prove 1.zkey c.wtns proof.json public.json"}, {"groth16 verify g.json public.json proof.json", "OK"},
+	} {
+		arguments := strings.Fields(step[0])
+		if at := slices.Index(arguments, "PTAU"); at >= 0 {
+			arguments[at] = ptau
+		}
+		if output := testkit.Run(t, dir, "snarkjs", arguments...); !strings.Contains(output, step[1]) {
+			t.Fatalf("%s printed %s", step[0], output)
+		}
+	}
+	ceremony := testkit.Must(circom.ParseKey(readFile(dir, "1.zkey")))
+	testkit.NoError(t, ceremony.Matches(c.R1CS()))
+	testkit.NoError(t, circom.Verify(readFile(dir, "g.json"), testkit.Must(ceremony.Prove(wires))))
+	testkit.NoError(t, circom.Verify(readFile(dir, "g.json"), circom.Proof{Proof: readFile(dir, "proof.json"), Public: readFile(dir, "public.json")}))
+	if ceremony.Development() || !testkit.Must(circom.ParseKey(readFile(dir, "0.zkey"))).Development() {
+		t.Error("the keys are marked wrongly")
+	}
+	_, err := circom.ParseKey(readFile(dir, "p.zkey"))
+	testkit.Fails(t, err, "not a Groth16 key")
+}
+
+func TestTheSampleKeysAndADevKeyForTheirR1CS(t *testing.T) {
+	read := func(name string) []byte { return testkit.ReadShared(t, "formats", "groth16_snarkjs", name) }
+	testkit.NoError(t, circom.Verify(read("verification_key.json"), circom.Proof{Proof: read("proof.json"), Public: read("public.json")}))
+	key := testkit.Must(circom.ParseKey(read("circuit.zkey")))
+	var ours, theirs map[string]any
+	testkit.NoError(t, errors.Join(json.Unmarshal(testkit.Must(key.VerificationKeyJSON()), &ours), json.Unmarshal(read("verification_key.json"), &theirs)))
+	for name, value := range theirs {
+		if !reflect.DeepEqual(ours[name], value) {
+			t.Errorf("our %s differs from snarkjs's", name)
+		}
+	}
+	dev := testkit.Must(circom.ParseKey(testkit.Must(circom.SetupDev(read("circuit.r1cs")))))
+	if proof := testkit.Must(dev.Prove(testkit.Must(r1csexport.ParseWtns(read("witness.wtns"))))); !dev.Development() || circom.Verify(read("verification_key.json"), proof) == nil {
+		t.Error("the development key passes for the sample key")
+	}
+	_, err := circom.SetupDev(testkit.ReadShared(t, "formats", "r1csfile", "circuitCG.r1cs"))
+	testkit.Fails(t, err, "custom gates")
+}
+
+func TestBadInputGetsAClearError(t *testing.T) {
+	c, wires := small(3)
+	zkey := devKey(c)
+	key := testkit.Must(circom.ParseKey(zkey))
+	vk, proof := testkit.Must(key.VerificationKeyJSON()), testkit.Must(key.Prove(wires))
+	testkit.NoError(t, circom.Verify(vk, circom.Proof{Proof: append(slices.Clone(proof.Proof), 0, 0), Public: regexp.MustCompile(`"2"`).ReplaceAll(proof.Public, []byte("2"))}))
+	first := regexp.MustCompile(`"\d{60,}"`)
+	for want, bad := range map[string]circom.Proof{
+		"signal 2 is at or above the field's modulus": {Proof: proof.Proof, Public: bytes.Replace(proof.Public, []byte(`"2"`), []byte(`"`+fr.Modulus().String()+`"`), 1)},
+		"too large to be exact":                       {Proof: proof.Proof, Public: []byte(`[9007199254740993, 2]`)},
+		"is truncated or not JSON":                    {Proof: proof.Proof[:50], Public: proof.Public},
+		"another shape":                               {Proof: proof.Public, Public: proof.Public},
+		`for the curve "bls12381"`:                    {Proof: bytes.Replace(proof.Proof, []byte("bn128"), []byte("bls12381"), 1), Public: proof.Public},
+		"pi_a is not a point":                         {Proof: first.ReplaceAll(proof.Proof, []byte(`"7"`)), Public: proof.Public},
+		"there are 1 public signals":                  {Proof: proof.Proof, Public: []byte(`["1"]`)},
+	} {
+		testkit.Fails(t, circom.Verify(vk, bad), want)
+	}
+	for want, bad := range map[string][]byte{"truncated": zkey[:len(zkey)/2], "is not a .zkey": c.R1CS(), "another curve": slices.Concat(zkey[:50], []byte{1}, zkey[51:])} {
+		_, err := circom.ParseKey(bad)
+		testkit.Fails(t, err, want)
+	}
+	other, _ := small(5)
+	testkit.Fails(t, key.Matches(other.R1CS()), "another circuit")
+	_, err := key.Prove(wires[1:])
+	testkit.Fails(t, err, "different circuits")
+	_, err = circom.FindTool("rapidsnark", filepath.Join(t.TempDir(), "prover"))
+	testkit.Fails(t, err, "was not found", "--prover-path")
+}
+
+// rapidsnark exits with 0 when it cannot write its output.
+func TestAToolThatSucceedsWithoutAProof(t *testing.T) {
+	c, wires := small(3)
+	t.Setenv("TMPDIR", t.TempDir())
+	_, err := testkit.Must(circom.ParseKey(devKey(c))).ProveWith(t.Context(), testkit.Must(circom.FindTool("rapidsnark", testkit.Tool(t, "true"))), "c.zkey", wires)
+	testkit.Fails(t, err, "without writing a proof")
+	if left := testkit.Must(os.ReadDir(os.TempDir())); len(left) > 0 {
+		t.Errorf("the witness was left in %v", left)
+	}
+}
+
+func FuzzZKey(f *testing.F) {
+	c, wires := small(3)
+	f.Add(devKey(c))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if key, err := circom.ParseKey(data); err == nil {
+			if proof, err := key.Prove(wires); err == nil {
+				testkit.NoError(t, circom.Verify(testkit.Must(key.VerificationKeyJSON()), proof))
+			}
+		}
+	})
+}
+
+func FuzzSnarkJSFiles(f *testing.F) {
+	c, wires := small(3)
+	key := testkit.Must(circom.ParseKey(devKey(c)))
+	proof := testkit.Must(key.Prove(wires))
+	f.Add(testkit.Must(key.VerificationKeyJSON()), proof.Proof, proof.Public)
+	f.Fuzz(func(t *testing.T, vk, proof, public []byte) {
+		if circom.Verify(vk, circom.Proof{Proof: proof, Public: public}) == nil && !bytes.Contains(public, []byte("2")) {
+			t.Fatal("the proof holds for other signals")
+		}
+	})
+}

@@ -1,0 +1,121 @@
+package unlearn
+
+import (
+	"bytes"
+	"encoding/hex"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/zkuc/zkuc/internal/codec"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/internal/testkit"
+)
+
+// fixture returns a project that version 1 wrote, from generated rows: two rounds, a confirmation,
+// and an accepted request with a waiver. The proving keys are left out for their size.
+func fixture(t testing.TB) string {
+	t.Helper()
+	dir := filepath.Join("testdata", "v1")
+	if _, err := os.Stat(dir); err == nil || os.Getenv("ZKUC_WRITE_FIXTURES") == "" {
+		return dir
+	}
+	p := newProject(t, basicSpec, 4, 2)
+	p.round()
+	p.ask(0, "forget: [{rows: [2]}]\n"+p.flip(0, 1))
+	p.round()
+	testkit.Must(p.trainer.AddConfirmation(testkit.Must(p.owners[0].Confirm(t.Context()))))
+	testkit.Write(t, p.dir, "confirmation", testkit.Must(p.owners[1].Confirm(t.Context())))
+	p.ask(0, "forget: [{rows: [3], features: [u]}]")
+	p.ask(0, "forget: [{rows: [4]}]")
+	request := p.sign(1, "forget: [{rows: [1]}]")
+	testkit.Write(t, p.dir, "request.age", request)
+	prediction := testkit.Must(p.trainer.Predict(p.tables[0][0]))
+	testkit.NoError(t, files.WriteJSON(p.path("prediction.json"), prediction, files.Public))
+	testkit.NoError(t, os.RemoveAll(p.path("keys")))
+	for name, data := range contents(p.dir) {
+		if base := filepath.Base(name); base != "proving.key" && base != ".lock" {
+			testkit.Write(t, dir, name, data)
+		}
+	}
+	return dir
+}
+
+func TestFoldersAndLedgersOfVersion1StillWork(t *testing.T) {
+	p := &project{TB: t, dir: t.TempDir()}
+	testkit.NoError(t, os.CopyFS(p.dir, os.DirFS(fixture(t))))
+	p.open(2)
+	report := testkit.Must(p.audit())
+	var prediction Prediction
+	testkit.NoError(t, files.ReadJSON(p.path("prediction.json"), "a prediction", 1, &prediction))
+	_, _, err := report.CheckPrediction(&prediction)
+	testkit.NoError(t, err)
+	testkit.Must(report.CheckReceipt(testkit.Must(os.ReadFile(p.owners[0].receiptFile(2))), testkit.Must(os.ReadFile(testkit.Must(filepath.Glob(p.path("trainer/waivers/*")))[0]))))
+	testkit.Must(p.trainer.AddConfirmation(testkit.Must(os.ReadFile(p.path("confirmation")))))
+	testkit.Must(p.owners[1].Check(t.Context(), testkit.Must(p.trainer.Accept(testkit.Must(os.ReadFile(p.path("request.age"))), false)).Receipt))
+	status, attempt := testkit.Must(p.owners[0].Check(t.Context(), nil)), testkit.Must(p.trainer.prepare(RoundOptions{}))
+	if len(report.Rounds) != 2 || len(status.Dropped) != 1 || len(status.Pending) != 2 || len(attempt.secrets.Requests) != 2 {
+		t.Errorf("got %+v and %+v", report, status)
+	}
+	model := p.trainer.ledger.Model.Weights(p.trainer.state.Checkpoints[0][0])
+	if testkit.Must(p.trainer.ledger.Model.Learner.Commitment(model.Weights, model.Blinder)) != p.trainer.ledger.Rounds[1].Models[0] {
+		t.Error("the stored model does not open the ledger's commitment")
+	}
+	for _, member := range p.trainer.keys.Members {
+		testkit.NoError(t, member.Compiled())
+	}
+}
+
+// FuzzLedger signs what it is given, so that it gets past the signature to the rules.
+func FuzzLedger(f *testing.F) {
+	dir := f.TempDir()
+	testkit.NoError(f, os.CopyFS(dir, os.DirFS(fixture(f))))
+	trainer := testkit.Must(OpenTrainer(filepath.Join(dir, "trainer")))
+	defer trainer.Close()
+	var entries [][]byte
+	for i := range trainer.ledger.Hashes {
+		entries = append(entries, testkit.Must(os.ReadFile(filepath.Join(dir, "ledger", ledger.EntryName(i)))))
+		f.Add(uint8(i), entries[i])
+	}
+	f.Fuzz(func(t *testing.T, at uint8, data []byte) {
+		l, n := &ledger.Ledger{SkipProofs: true}, int(at)%len(entries)
+		for _, entry := range entries[:n] {
+			testkit.NoError(t, l.Append(entry))
+		}
+		if l.SkipProofs = false; len(data) >= 64 {
+			data = ledger.Sign(trainer.signingKey(), "zkuc/entry/1", l.Project, bytes.Clone(data))
+		}
+		if l.Append(data) == nil && n > 0 && !slices.ContainsFunc(entries, func(e []byte) bool { return bytes.Equal(e, data) }) {
+			t.Fatalf("a changed entry is accepted: %s", hex.EncodeToString(data))
+		}
+	})
+}
+
+// FuzzMessages reads its input as each kind of private file.
+func FuzzMessages(f *testing.F) {
+	l := testkit.Must(Audit(f.Context(), filepath.Join(fixture(f), "ledger"), AuditOptions{Trust: devTrust})).ledger
+	describers := func() []func(*codec.Codec) {
+		return []func(*codec.Codec){
+			new(enrolmentPackage).describer(l), new(request).describer(l), new(accepted).describer(l), new(receipt).describer(l), new(waiver).describer(l),
+			new(letter).describer(l), new(trainerState).describer(l), new(outbox).describe, new(ownerState).describer(func() *round.Model { return l.Model }),
+		}
+	}
+	for _, describe := range describers() {
+		f.Add(codec.Encode(describe))
+	}
+	for _, data := range contents(fixture(f)) {
+		if plain, err := codec.Unseal(data); err == nil {
+			f.Add(plain)
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		for _, describe := range describers() {
+			if codec.Decode(data, describe) == nil && len(codec.Encode(describe)) != len(data) {
+				t.Fatal("what was read is written at another length")
+			}
+		}
+	})
+}
