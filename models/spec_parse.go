@@ -21,6 +21,7 @@ const (
 	maxRows    = 1 << 22
 	maxEpochs  = 100_000
 	maxSteps   = 256
+	maxChunks  = 1 << 10
 
 	defaultBits        = 16
 	defaultWeightBound = 16

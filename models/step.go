@@ -56,6 +56,9 @@ func (l *Learner) descend(b *frontend.Builder, weights frontend.Tensor) (after f
 // their masks, and to the weights before and after. It proves that the new weights are the masked
 // step, or steps, from the old.
 func (l *Learner) StepCircuit() (*ir.Circuit, error) {
+	if l.chunks() > maxChunks {
+		return nil, fmt.Errorf("spec %q: max_rows makes %d batches, and one step circuit holds %d; lower max_rows, raise batch, or train in rounds, which prove each batch apart", l.spec.Name, l.chunks(), maxChunks)
+	}
 	b := l.NewBuilder("step")
 	before := l.DeclareWeights(b, weightsBefore)
 	after, data, masks := l.descend(b, before)

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/zkuc/zkuc/internal/testkit"
+)
+
+// TestMain puts the test binary on PATH as zkuc.
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"zkuc": main}) }
+
+func TestScripts(t *testing.T) { runScripts(t, "script") }
+
+func runScripts(t *testing.T, dir string) {
+	t.Helper()
+	testscript.Run(t, testscript.Params{
+		Dir: filepath.Join("testdata", dir), RequireExplicitExec: true,
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("HOME", env.WorkDir)
+			env.Setenv("SHARED", os.Getenv("ZKUC_SHARED"))
+			env.Setenv("CUSTOMERS", testkit.Root("examples", "data", "generated-customers.csv"))
+			env.Setenv("FIXTURES", testkit.Must(filepath.Abs(filepath.Join("testdata", "v1"))))
+			return nil
+		},
+		Condition: func(name string) (bool, error) { return name == "shared" && os.Getenv("ZKUC_SHARED") != "", nil },
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"status": statusOf, "key": jsonKey, "flip": flipByte, "edit": edit, "private": private, "powers": powers, "copy": copyTree,
+		},
+	})
+}
+
+// statusOf runs zkuc and requires an exit status: status N ARGS...
+func statusOf(ts *testscript.TestScript, _ bool, args []string) {
+	if err := ts.Exec("zkuc", args[1:]...); fmt.Sprint(err) != "exit status "+args[0] {
+		ts.Fatalf("got %v, want exit status %s", err, args[0])
+	}
+}
+
+// jsonKey compares a number in standard output, which must be one JSON object: key NAME <=|>= N
+func jsonKey(ts *testscript.TestScript, _ bool, args []string) {
+	var object map[string]json.RawMessage
+	ts.Check(json.Unmarshal([]byte(ts.ReadFile("stdout")), &object))
+	got, err := strconv.ParseFloat(string(object[args[0]]), 64)
+	if ts.Check(err); (got-testkit.Must(strconv.ParseFloat(args[2], 64)))*map[string]float64{"<=": 1, ">=": -1}[args[1]] > 0 {
+		ts.Fatalf("%s is %v", args[0], got)
+	}
+}
+
+// flipByte changes the byte that far from a file's end: flip FILE N
+func flipByte(ts *testscript.TestScript, _ bool, args []string) {
+	data := []byte(ts.ReadFile(args[0]))
+	data[len(data)-testkit.Must(strconv.Atoi(args[1]))] ^= 1
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), data, 0o600))
+}
+
+// edit replaces the first match: edit FILE OLD NEW
+func edit(ts *testscript.TestScript, _ bool, args []string) {
+	before, after, found := strings.Cut(ts.ReadFile(args[0]), args[1])
+	if !found {
+		ts.Fatalf("%s lacks %q", args[0], args[1])
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(before+args[2]+after), 0o600))
+}
+
+// private requires mode 0600 of each file.
+func private(ts *testscript.TestScript, _ bool, args []string) {
+	for _, name := range args {
+		if mode := testkit.Must(os.Stat(ts.MkAbs(name))).Mode().Perm(); mode != 0o600 {
+			ts.Fatalf("%s has mode %o", name, mode)
+		}
+	}
+}
+
+// powers generates a .ptau file: powers FILE POWER
+func powers(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), testkit.Powers(testkit.Must(strconv.Atoi(args[1])), 0).Bytes(), 0o600))
+}
+
+// copyTree copies a folder: copy FROM TO
+func copyTree(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.CopyFS(ts.MkAbs(args[1]), os.DirFS(ts.MkAbs(args[0]))))
+}
