@@ -243,7 +243,7 @@ func TestMistakesAreErrorsAndNotPanics(t *testing.T) {
 		"cannot become":         func(x tensor) tensor { return x.Reshape(-1, 4).Tanh().AvgPool(2) },
 		"no axis":               func(x tensor) tensor { return x.Sum(2).Clamp(0, 1).Bits(3) },
 		"no positions":          func(x tensor) tensor { return x.Slice(0, 1, 5) },
-		"only 0 and 1":          func(x tensor) tensor { return x.Xor(x) },
+		"only 0 and 1":          func(x tensor) tensor { return x.Xor(x.Neg()) },
 		"proven to be positive": func(x tensor) tensor { return x.Div(x, 3) },
 		"another builder":       func(x tensor) tensor { return x.Mul(frontend.New("other").Const(1)) },
 		"is unset":              func(x tensor) tensor { return frontend.Hash("", frontend.Concat(0, x, unset.Neg())) },

@@ -29,7 +29,7 @@ func Score(spec *models.Spec, rows []models.Row, predictions [][]float64) (score
 	}
 	if spec.Head() == models.RegressionHead {
 		if floats.Min(want) == floats.Max(want) {
-			return 0, "", errors.New("R² needs labels that differ")
+			return 0, "", errors.New("the labels are all equal, so R² has no value")
 		}
 		return stat.RSquaredFrom(got, want, nil), "R²", nil
 	}

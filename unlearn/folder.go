@@ -33,8 +33,8 @@ func (f *folder) path(names ...string) string {
 
 func (f *folder) keyFile() string { return f.path(f.role + ".key") }
 
-func (f *folder) derive(purpose string, parts ...[]byte) [32]byte {
-	return domain.Hash("zkuc/"+purpose+"/1", append([][]byte{f.seed[:]}, parts...)...)
+func (f *folder) derive(purpose string) [32]byte {
+	return domain.Hash("zkuc/"+purpose+"/1", f.seed[:])
 }
 
 func (f *folder) describeKeys(c *codec.Codec) {

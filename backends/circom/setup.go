@@ -48,7 +48,7 @@ func SetupDev(r1csFile []byte) ([]byte, error) {
 	for i, v := range field.Lagrange(tau, 2*n) {
 		h[i/2] = v // the odd ones stay
 	}
-	secret := fr.Vector(slices.Concat(k[s.Public+1:], h))
+	secret := slices.Concat(k[s.Public+1:], h)
 	secret.ScalarMul(secret, term.Inverse(&delta))
 
 	_, _, g1, g2 := bn254.Generators()

@@ -79,17 +79,17 @@ func (p *printer) declareSignals() (public []string) {
 
 func (p *printer) writeLibrary(out *strings.Builder) {
 	sections := strings.Split(strings.ReplaceAll(library, "\r", ""), "// section ")[1:]
-	names := func(section string) []string { return strings.Fields(section[:strings.Index(section, "\n")]) }
 	for _, section := range slices.Backward(sections) {
-		if needs := names(section); p.templates[needs[0]] {
+		names, _, _ := strings.Cut(section, "\n")
+		if needs := strings.Fields(names); p.templates[needs[0]] {
 			for _, name := range needs {
 				p.templates[name] = true
 			}
 		}
 	}
 	for _, section := range sections {
-		if p.templates[names(section)[0]] {
-			out.WriteString(strings.TrimSpace(section[strings.Index(section, "\n"):]) + "\n\n")
+		if names, body, _ := strings.Cut(section, "\n"); p.templates[strings.Fields(names)[0]] {
+			out.WriteString(strings.TrimSpace(body) + "\n\n")
 		}
 	}
 }

@@ -61,7 +61,7 @@ func compilePlonk(lowered *gates.Circuit) (*plonkSystem, error) {
 	}
 	compiled, err := frontend.Compile(fr.Modulus(), scs.NewBuilder, r, frontend.IgnoreUnconstrainedInputs())
 	if err != nil {
-		return nil, fmt.Errorf("gnark refused the circuit, which may be unsatisfiable: %.200s", err)
+		return nil, fmt.Errorf("gnark refused the circuit, which may be unsatisfiable: %.200s", err.Error())
 	}
 	s.native = compiled.(*cs.SparseR1CS)
 	return s, nil

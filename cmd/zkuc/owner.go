@@ -28,9 +28,9 @@ func ownerCommand(c *console) *cobra.Command {
 }
 
 // ownerAction gets the open folder, and the arguments after it.
-func ownerAction(c *console, use, short, example string, least, most int, run func(o *unlearn.Owner, args []string) error) *cobra.Command {
+func ownerAction(c *console, use, short, example string, most int, run func(o *unlearn.Owner, args []string) error) *cobra.Command {
 	var ledger string
-	command := c.command(use, short, example, least, most, func(args []string) error {
+	command := c.command(use, short, example, 1, most, func(args []string) error {
 		o, err := unlearn.OpenOwner(args[0])
 		if err != nil {
 			return err
@@ -109,7 +109,7 @@ type requestFlags struct {
 func requestCommand(c *console) *cobra.Command {
 	var f requestFlags
 	command := ownerAction(c, "request DIR [REQUEST] -o FILE", "Ask to forget or relabel rows", `  zkuc owner request me request.yaml -o request.age
-  zkuc owner request me --flagged -o request.age`, 1, 2, func(o *unlearn.Owner, args []string) error {
+  zkuc owner request me --flagged -o request.age`, 2, func(o *unlearn.Owner, args []string) error {
 		var mask func(*models.Data) (*models.Data, error)
 		if len(args) == 1 {
 			mask = func(data *models.Data) (*models.Data, error) { return data.LoadRequest(args[0]) }
@@ -175,7 +175,7 @@ func (f *requestFlags) agree(c *console, changes []unlearn.Change) error {
 func ownerCheckCommand(c *console) *cobra.Command {
 	var path string
 	command := ownerAction(c, "check DIR", "Check on the ledger that your requests took effect", `  zkuc owner check me
-  zkuc owner check me --receipt receipt.age`, 1, 1, func(o *unlearn.Owner, _ []string) error {
+  zkuc owner check me --receipt receipt.age`, 1, func(o *unlearn.Owner, _ []string) error {
 		receipt, err := readOptional(path, files.MaxJSONBytes)
 		if err != nil {
 			return err
@@ -219,7 +219,7 @@ func describeOwner(c *console, s *unlearn.OwnerStatus) {
 
 func confirmCommand(c *console) *cobra.Command {
 	var out string
-	command := ownerAction(c, "confirm DIR -o FILE", "Countersign the latest round", "  zkuc owner confirm me -o confirmation", 1, 1, func(o *unlearn.Owner, _ []string) error {
+	command := ownerAction(c, "confirm DIR -o FILE", "Countersign the latest round", "  zkuc owner confirm me -o confirmation", 1, func(o *unlearn.Owner, _ []string) error {
 		message, err := o.Confirm(context.Background())
 		if err != nil {
 			return err
@@ -242,7 +242,7 @@ type roundNumber struct {
 func serveCommand(c *console) *cobra.Command {
 	var options unlearn.ServeOptions
 	command := ownerAction(c, "serve DIR --keys DIR --exchange DIR", "Take part in the next round of a federation",
-		"  zkuc owner serve me --keys keys --exchange shared-folder", 1, 1, func(o *unlearn.Owner, _ []string) error {
+		"  zkuc owner serve me --keys keys --exchange shared-folder", 1, func(o *unlearn.Owner, _ []string) error {
 			options.Progress = c.begin("taking part in the round")
 			number, err := o.Serve(context.Background(), options)
 			if err != nil {

@@ -72,7 +72,7 @@ func (a *analysis) isFixed(w gates.Wire, g *gates.Gate) bool {
 		return a.all(g.A) && a.isZero(a.forms[g.A].minus(a.forms[w]))
 	case gates.Reciprocal:
 		// v*x = 1 has one solution at most.
-		return a.all(g.A) && a.times[[3]form{a.forms[w], a.forms[g.A], constant(1)}]
+		return a.all(g.A) && a.times[[3]form{a.forms[w], a.forms[g.A], one()}]
 	case gates.Digits:
 		d := a.splitOf[w]
 		return a.all(g.A) && d != nil && (d.bits() <= fieldBits || a.isCanonical(d))

@@ -16,7 +16,7 @@ const fieldBits = fr.Bits - 1
 // value, so two forms are equal, but for a chance of 1/p, only if the expressions are.
 type form struct{ varying, constant field.Element }
 
-func constant(v int64) form { return form{constant: field.Int(v)} }
+func one() form { return form{constant: field.Int(1)} }
 
 func constantOf(v *big.Int) form { return form{constant: field.Big(v)} }
 
@@ -126,7 +126,7 @@ func (f *facts) assignForms() {
 		a, b := f.forms[g.A].value(), f.forms[g.B].value()
 		switch {
 		case g.Kind == gates.Unit:
-			*out = constant(1)
+			*out = one()
 		case g.Kind == gates.Linear:
 			for _, t := range g.Terms {
 				*out = out.plus(f.forms[t.Wire].times(t.Coeff))

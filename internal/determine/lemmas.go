@@ -11,7 +11,7 @@ import (
 
 // isZeroTest: let p = v*x with x*(1 - p) = 0. Then p is 0 if x is, and else 1.
 func (a *analysis) isZeroTest(p, x gates.Wire) bool {
-	return a.times[[3]form{a.forms[x], constant(1).minus(a.forms[p]), {}}]
+	return a.times[[3]form{a.forms[x], one().minus(a.forms[p]), {}}]
 }
 
 // productOf returns the form of a product that the circuit computes.
@@ -55,7 +55,7 @@ func (a *analysis) isQuotient(q gates.Wire, g *gates.Gate) bool {
 	unshift.Inverse(&powersOfTwo[shift])
 	for _, remainder := range a.bounds(a.forms[g.A].minus(product)) {
 		r, ok := remainder.above(shift)
-		for _, t := range a.bounds(divisor.times(unshift).minus(constant(1)).minus(r)) {
+		for _, t := range a.bounds(divisor.times(unshift).minus(one()).minus(r)) {
 			divisorBits := max(remainder.bits(), shift+t.bits()) + 1
 			if divisor.varying.IsZero() {
 				divisorBits = field.Signed(divisor.constant).BitLen()
@@ -71,7 +71,7 @@ func (a *analysis) isQuotient(q gates.Wire, g *gates.Gate) bool {
 // isMaximum: let every m - x_i be small and not negative, and their product 0. Then m is some x_j,
 // and for a second solution x_k both x_j - x_k and its negative are small and not negative.
 func (a *analysis) isMaximum(m gates.Wire, g *gates.Gate) bool {
-	product := constant(1)
+	product := one()
 	for i, t := range g.Terms {
 		gap := a.forms[m].minus(a.forms[t.Wire])
 		if !a.fixed[t.Wire] || len(a.bounds(gap)) == 0 {
@@ -97,10 +97,10 @@ func (a *analysis) isCanonical(s *split) bool {
 	}
 	all, _ := s.above(0)
 	maxLow, maxHigh := gates.LargestHalves()
-	lowGap := constantOf(maxLow).plus(constant(1).shifted(ir.HalfBits)).minus(all.minus(high.shifted(ir.HalfBits)))
+	lowGap := constantOf(maxLow).plus(one().shifted(ir.HalfBits)).minus(all.minus(high.shifted(ir.HalfBits)))
 	return slices.ContainsFunc(a.bounds(lowGap), func(low *split) bool {
 		noBorrow, ok := low.above(ir.HalfBits)
-		return ok && len(a.bounds(constantOf(maxHigh).minus(high).minus(constant(1)).plus(noBorrow))) > 0
+		return ok && len(a.bounds(constantOf(maxHigh).minus(high).minus(one()).plus(noBorrow))) > 0
 	})
 }
 

@@ -19,15 +19,11 @@ type cut struct {
 func limbs(c cut, tableBits int) []int {
 	var out []int
 	rest := c.width
-	for tableBits > 1 && rest > 0 {
-		if rest >= tableBits || c.roomy && rest > 1 {
-			out = append(out, tableBits)
-		} else if rest > 2 {
-			out = append(out, rest)
-		} else {
-			break
-		}
-		rest -= out[len(out)-1]
+	for tableBits > 1 && (rest >= tableBits || c.roomy && rest > 1) {
+		out, rest = append(out, tableBits), rest-tableBits
+	}
+	if tableBits > 1 && rest > 2 {
+		return append(out, rest)
 	}
 	for range max(rest, 0) {
 		out = append(out, 1)

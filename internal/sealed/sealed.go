@@ -15,7 +15,7 @@ func To(plain []byte, recipients ...string) ([]byte, error) {
 	for i, text := range recipients {
 		var err error
 		if keys[i], err = age.ParseX25519Recipient(text); err != nil {
-			return nil, errors.New("a recipient is not an age key of the form age1...")
+			return nil, errors.New("a recipient is not an age key, which starts with age1")
 		}
 	}
 	r, err := age.EncryptReader(bytes.NewReader(plain), keys...)
