@@ -43,9 +43,9 @@ func TestPlantedReplicasInRealDataAreFlagged(t *testing.T) {
 	if !slices.Equal(flaggedRows(flags, p.owners[1]), []int{2, 4}) || !reflect.DeepEqual(status.Flags, flags) {
 		t.Fatalf("the audit flags %+v, and she sees %+v", flags, status.Flags)
 	}
-	_, err := p.owners[0].Draft(t.Context(), nil, true)
+	_, err := p.owners[0].Draft(t.Context(), DraftOptions{Flagged: true})
 	testkit.Fails(t, err, "none of her rows")
-	testkit.Must(p.trainer.Accept(testkit.Must(testkit.Must(p.owners[1].Draft(t.Context(), nil, true)).Sign()), false))
+	testkit.Must(p.trainer.Accept(testkit.Must(testkit.Must(p.owners[1].Draft(t.Context(), DraftOptions{Flagged: true})).Sign())))
 	p.round()
 	if status = testkit.Must(p.owners[1].Check(t.Context(), nil)); !slices.Equal(status.Dropped, []int{2, 4}) || len(status.Flags) > 0 || p.trainer.ledger.Rounds[1].Pages != 2 {
 		t.Errorf("after she forgot them: %+v", status)

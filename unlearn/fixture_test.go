@@ -55,7 +55,7 @@ func TestFoldersAndLedgersOfVersion1StillWork(t *testing.T) {
 	testkit.NoError(t, err)
 	testkit.Must(report.CheckReceipt(testkit.Must(os.ReadFile(p.owners[0].receiptFile(2))), testkit.Must(os.ReadFile(testkit.Must(filepath.Glob(p.path("trainer/waivers/*")))[0]))))
 	testkit.Must(p.trainer.AddConfirmation(testkit.Must(os.ReadFile(p.path("confirmation")))))
-	testkit.Must(p.owners[1].Check(t.Context(), testkit.Must(p.trainer.Accept(testkit.Must(os.ReadFile(p.path("request.age"))), false)).Receipt))
+	testkit.Must(p.owners[1].Check(t.Context(), testkit.Must(p.trainer.Accept(testkit.Must(os.ReadFile(p.path("request.age"))))).Receipt))
 	status, attempt := testkit.Must(p.owners[0].Check(t.Context(), nil)), testkit.Must(p.trainer.prepare(RoundOptions{}))
 	if len(report.Rounds) != 2 || len(status.Dropped) != 1 || len(status.Pending) != 2 || len(attempt.secrets.Requests) != 2 {
 		t.Errorf("got %+v and %+v", report, status)

@@ -77,23 +77,30 @@ func (o *Owner) pendingRows() (rows []models.Row) {
 	return rows
 }
 
-// Draft has her rows, as they now stand, masked by a function such as [models.Data.LoadRequest].
-// With flagged set, it also forgets her rows that the latest round flagged, and mask may be nil.
-func (o *Owner) Draft(ctx context.Context, mask func(*models.Data) (*models.Data, error), flagged bool) (*Draft, error) {
+// DraftOptions says what a request asks for, beyond what her earlier ones have pending.
+type DraftOptions struct {
+	// Mask gets her rows as they now stand, and masks them as [models.Data.LoadRequest] does.
+	Mask func(*models.Data) (*models.Data, error)
+	// Flagged also forgets her rows that the latest round flagged.
+	Flagged bool
+}
+
+// Draft prepares a request, for her to look over and sign.
+func (o *Owner) Draft(ctx context.Context, options DraftOptions) (*Draft, error) {
 	me, err := o.enrolled(ctx)
 	if err != nil {
 		return nil, err
 	}
 	data := o.ledger.Model.Spec.NewData("her table", o.pendingRows())
-	if mask != nil {
-		if data, err = mask(data); err != nil {
+	if options.Mask != nil {
+		if data, err = options.Mask(data); err != nil {
 			return nil, err
 		}
 	}
 	if len(data.Rows) != len(o.state.IDs) {
 		return nil, errors.New("a request can mask rows, and cannot add or remove any")
 	}
-	if flagged {
+	if options.Flagged {
 		var rows []string
 		for _, f := range o.flags() {
 			rows = append(rows, strconv.Itoa(f.Row))

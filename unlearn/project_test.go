@@ -122,11 +122,11 @@ func (p *project) reopenTrainer() {
 func (p *project) sign(owner int, request string) []byte {
 	mask := func(d *models.Data) (*models.Data, error) { return d.ParseRequest("request", []byte(request)) }
 	p.tables[owner] = testkit.Must(mask(p.spec.NewData("rows", p.tables[owner]))).Rows
-	return testkit.Must(testkit.Must(p.owners[owner].Draft(p.Context(), mask, false)).Sign())
+	return testkit.Must(testkit.Must(p.owners[owner].Draft(p.Context(), DraftOptions{Mask: mask})).Sign())
 }
 
 func (p *project) ask(owner int, request string) {
-	testkit.Must(p.owners[owner].Check(p.Context(), testkit.Must(p.trainer.Accept(p.sign(owner, request), false)).Receipt))
+	testkit.Must(p.owners[owner].Check(p.Context(), testkit.Must(p.trainer.Accept(p.sign(owner, request))).Receipt))
 }
 
 func (p *project) round() RoundResult {

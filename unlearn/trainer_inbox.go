@@ -123,9 +123,13 @@ type Acceptance struct {
 	Receipt []byte `json:"-"`
 }
 
-// Accept stores a request for the next round, and signs a receipt. With decline set, its
-// relabelling is left out. An unfinished round will start again.
-func (t *Trainer) Accept(message []byte, decline bool) (Acceptance, error) {
+// Accept stores a request for the next round, and signs a receipt. An unfinished round will start again.
+func (t *Trainer) Accept(message []byte) (Acceptance, error) { return t.answer(message, false) }
+
+// Decline is [Trainer.Accept] without the request's relabelling. Forgetting cannot be declined.
+func (t *Trainer) Decline(message []byte) (Acceptance, error) { return t.answer(message, true) }
+
+func (t *Trainer) answer(message []byte, decline bool) (Acceptance, error) {
 	if err := t.usable(); err != nil {
 		return Acceptance{}, err
 	}

@@ -56,7 +56,7 @@ func TestRequestsOverSeveralRounds(t *testing.T) {
 	firstReceipt := testkit.Must(os.ReadFile(p.owners[0].receiptFile(1)))
 	older := p.sign(0, "forget: [{rows: [4]}]")
 	p.ask(0, p.flip(0, 2))
-	_, err := p.trainer.Accept(older, false)
+	_, err := p.trainer.Accept(older)
 	refused(t, err, "older than")
 	p.round()
 	p.matchesPlainTraining()
@@ -71,7 +71,7 @@ func TestRequestsOverSeveralRounds(t *testing.T) {
 	// Her last feature goes, and with it the row. The other owner's relabelling is declined.
 	p.ask(0, "forget: [{rows: [1], features: [colour]}]")
 	before := slices.Clone(p.tables[1])
-	answer := testkit.Must(p.trainer.Accept(p.sign(1, "forget: [{rows: [3]}]\n"+p.flip(1, 1)), true))
+	answer := testkit.Must(p.trainer.Decline(p.sign(1, "forget: [{rows: [3]}]\n"+p.flip(1, 1))))
 	p.tables[1][0] = before[0]
 	p.round()
 	p.matchesPlainTraining()

@@ -6,8 +6,6 @@ import (
 	"math/bits"
 	"os"
 
-	"github.com/consensys/gnark-crypto/ecc/bn254/kzg"
-
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/ptau"
 )
@@ -65,7 +63,7 @@ func (c *Circuit) Setup(p *PowersOfTau) (*ProvingKey, error) {
 		return nil, err
 	}
 	_, _, n := s.size()
-	lagrange, err := kzg.ToLagrangeG1(p.file.Tau[:n])
+	lagrange, err := p.file.LagrangeBasis(n)
 	if err != nil {
 		return nil, err
 	}

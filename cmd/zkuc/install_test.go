@@ -34,7 +34,9 @@ func runsTheDemo(t *testing.T, zkuc string) {
 
 func TestSlowReleaseArchives(t *testing.T) {
 	dir := t.TempDir()
-	shell(t, dir, `"$ROOT/scripts/release" dist "$(go env GOOS)/$(go env GOARCH)" darwin/arm64 windows/amd64
+	shell(t, dir, `"$ROOT/scripts/release" dist "$(go env GOOS)/$(go env GOARCH)"
+		# Without optimisation, to halve the wait.
+		GOFLAGS="'-gcflags=all=-N -l'" "$ROOT/scripts/release" dist darwin/arm64 windows/amd64
 		tar -xzf "dist/zkuc-$(go env GOOS)-$(go env GOARCH).tar.gz"
 		tar -tzf dist/zkuc-windows-amd64.tar.gz | grep zkuc.exe`)
 	runsTheDemo(t, filepath.Join(dir, "zkuc", "zkuc"))

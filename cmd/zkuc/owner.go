@@ -117,7 +117,7 @@ func requestCommand(c *console) *cobra.Command {
 		if err := spareInputs([]string{f.out}, args...); err != nil {
 			return err
 		}
-		draft, err := o.Draft(context.Background(), mask, f.flagged)
+		draft, err := o.Draft(context.Background(), unlearn.DraftOptions{Mask: mask, Flagged: f.flagged})
 		if err != nil {
 			return err
 		}

@@ -92,16 +92,16 @@ func admitCommand(c *console) *cobra.Command {
 
 func answerCommand(c *console, decline bool) *cobra.Command {
 	var out string
-	verb, short := "accept", "Take a request into the next round, and write its receipt"
+	verb, short, take := "accept", "Take a request into the next round, and write its receipt", (*unlearn.Trainer).Accept
 	if decline {
-		verb, short = "decline", "Decline a request's relabelling; its forgetting cannot be declined"
+		verb, short, take = "decline", "Decline a request's relabelling; its forgetting cannot be declined", (*unlearn.Trainer).Decline
 	}
 	command := trainerAction(c, verb+" DIR REQUEST -o RECEIPT", short, "  zkuc trainer "+verb+" trainer request.age -o receipt.age", 2, 2, func(t *unlearn.Trainer, args []string) error {
 		if err := spareInputs([]string{out}, args[0]); err != nil {
 			return err
 		}
 		answer, err := consume(args[0], func(message []byte) (unlearn.Acceptance, error) {
-			answer, err := t.Accept(message, decline)
+			answer, err := take(t, message)
 			if err == nil {
 				err = files.Write(out, answer.Receipt, files.Secret)
 			}

@@ -78,12 +78,12 @@ func (d *Demo) ask(ctx context.Context, r *Result) error {
 	d.Say("\nThe owners signed requests, which only the trainer can read:\n")
 	for i, o := range d.owners {
 		from, _ := d.share(i)
-		draft, err := o.Draft(ctx, func(own *models.Data) (*models.Data, error) {
+		draft, err := o.Draft(ctx, unlearn.DraftOptions{Mask: func(own *models.Data) (*models.Data, error) {
 			for j := range own.Rows {
 				own.Rows[j].Masks = d.Masked.Rows[from+j].Masks
 			}
 			return own, nil
-		}, false)
+		}})
 		if errors.Is(err, unlearn.ErrNoChange) {
 			r.Changes = append(r.Changes, []unlearn.Change{})
 			d.Say("  Owner %d asked for nothing.\n", i+1)
@@ -105,7 +105,7 @@ func (d *Demo) deliver(ctx context.Context, o *unlearn.Owner, draft *unlearn.Dra
 	if err != nil || d.Spec.Protocol.Federated {
 		return err
 	}
-	answer, err := d.trainer.Accept(message, false)
+	answer, err := d.trainer.Accept(message)
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr/fft"
+	"github.com/consensys/gnark-crypto/ecc/bn254/kzg"
 	"golang.org/x/crypto/blake2b"
 
 	"github.com/zkuc/zkuc/internal/field"
@@ -53,6 +54,15 @@ func Read(source io.ReaderAt, size int64, power int) (*File, error) {
 		return nil, verdict.Refuse(err)
 	}
 	return f, verdict.Refuse(check(f.Powers))
+}
+
+// LagrangeBasis returns it for a domain of n, which is a power of two within the file's power. A
+// prepared file holds it, which saves minutes.
+func (f *File) LagrangeBasis(n int) ([]bn254.G1Affine, error) {
+	if f.Lagrange != nil {
+		return f.Lagrange[n-1 : 2*n-1], nil
+	}
+	return kzg.ToLagrangeG1(f.Tau[:n])
 }
 
 func hermezName(power int) string {
@@ -103,8 +113,7 @@ func check(p *iden3.Powers) error {
 	return nil
 }
 
-// interpolates checks that a random polynomial has one value at tau in both bases. zkuc does not
-// use the Lagrange lists, but a file with wrong ones has been tampered with.
+// interpolates checks that a random polynomial has one value at tau in both bases.
 func interpolates[P comparable](lagrange, powers []P, random []field.Element, sum func([]P, []field.Element) P) bool {
 	for n := 1; 2*n-1 <= len(lagrange); n *= 2 {
 		degree := min(n, len(powers))

@@ -49,6 +49,11 @@ func TestTheRealFile(t *testing.T) {
 	if f := testkit.Must(read(append(slices.Clone(data), 0), 3)); f.Name != "" || f.Lagrange == nil {
 		t.Errorf("a changed file is taken for %q", f.Name)
 	}
+	prepared := testkit.Must(read(data, 4))
+	stored := testkit.Must(prepared.LagrangeBasis(16))
+	if prepared.Lagrange = nil; !slices.Equal(stored, testkit.Must(prepared.LagrangeBasis(16))) {
+		t.Error("the stored Lagrange basis is not that of the powers")
+	}
 	swapped := slices.Clone(data)
 	copy(swapped[len(data)-64:], data[len(data)-128:])
 	_, err = read(swapped, 3)

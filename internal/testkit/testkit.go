@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -43,8 +42,13 @@ func Fails(t testing.TB, err error, fragments ...string) {
 
 // Root returns a path in the repository.
 func Root(names ...string) string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(append([]string{filepath.Dir(file), "..", ".."}, names...)...)
+	dir := Must(os.Getwd())
+	for {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil || dir == filepath.Dir(dir) {
+			return filepath.Join(append([]string{dir}, names...)...)
+		}
+		dir = filepath.Dir(dir)
+	}
 }
 
 // Shared returns a path among the public data sets and format samples, or skips the test.
