@@ -124,7 +124,7 @@ func TestSlowAClusterSurvivesItsFaults(t *testing.T) {
 				t.Error("a witness lies in the clear")
 			}
 			d.count(`WITH twice AS (INSERT INTO river_job (args, kind, queue, max_attempts) SELECT args, kind, queue, 3 FROM river_job RETURNING id) SELECT count(*) FROM twice`)
-			d.worker(t.TempDir()) // a stranger, who can read nothing
+			d.worker(t.TempDir()) // a stranger, who can read nothing and stays to the end
 			w := d.worker(home)
 			fetched = w.until("proving job")
 			return w

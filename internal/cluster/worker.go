@@ -29,6 +29,7 @@ import (
 const (
 	// fetchCooldown is far below River's default, which is longer than a small proof takes.
 	fetchCooldown = 2 * time.Millisecond
+	strangerPause = 200 * time.Millisecond
 	// maxLoadedKeys covers the circuits of one project.
 	maxLoadedKeys = 8
 )
@@ -112,7 +113,9 @@ func (w *Worker) work(ctx context.Context, job *river.Job[proveArgs]) error {
 	}
 	proof, err := w.prove(ctx, job.Args.Task, sealedKey, sealedTask)
 	if errors.Is(err, sealed.ErrNotOurs) {
-		return river.JobSnooze(time.Second) // another worker's
+		// Without the pause, it would take and return all of another worker's jobs, and starve it.
+		time.Sleep(strangerPause)
+		return river.JobSnooze(0)
 	}
 	if err == nil {
 		_, err = w.pool.Exec(ctx, `UPDATE zkuc1_task SET proof = $3, sealed = NULL WHERE round = $1 AND id = $2 AND proof IS NULL`, job.Args.Round, job.Args.Task, proof)
