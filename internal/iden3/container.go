@@ -106,7 +106,10 @@ func (r *reader) has(count, size int) bool {
 
 // take returns zeros after an error. n is small.
 func (r *reader) take(n int) []byte {
-	if !r.has(1, n) {
+	if n > len(r.rest) {
+		r.fail("is shorter than its header says")
+	}
+	if r.err != nil {
 		return make([]byte, n)
 	}
 	b := r.rest[:n]

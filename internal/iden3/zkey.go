@@ -1,8 +1,10 @@
 package iden3
 
 import (
+	"cmp"
 	"errors"
 	"math/bits"
+	"sync"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fp"
@@ -82,11 +84,24 @@ func ParseZKey(data []byte) (*ZKey, error) {
 	if !k.Beta2.IsInSubGroup() || !k.Gamma2.IsInSubGroup() || !k.Delta2.IsInSubGroup() {
 		h.fail("holds a point outside the subgroup")
 	}
+	// The matrices and the points each take about half of the time, so they are read side by side.
+	matrices := *f
+	var reading sync.WaitGroup
+	reading.Go(func() { k.readCoefficients(matrices.section(4)) })
 	g1s := func(id uint32, n int) []bn254.G1Affine { return all(f.section(id), n, g1Size, (*reader).g1) }
 	k.IC, k.A, k.B1 = g1s(3, k.Public+1), g1s(5, k.Wires), g1s(6, k.Wires)
 	k.C, k.H = g1s(8, k.Wires-k.Public-1), g1s(9, k.Domain)
 	k.B2 = all(f.section(7), k.Wires, g2Size, (*reader).g2)
-	entries := f.section(4)
+	reading.Wait()
+	if _, ok := f.sections[10]; ok {
+		ceremony := f.section(10)
+		ceremony.take(64)
+		k.Contributions = ceremony.count()
+	}
+	return k, cmp.Or(f.err, matrices.err)
+}
+
+func (k *ZKey) readCoefficients(entries *reader) {
 	k.Coefficients = all(entries, entries.count(), 12+fr.Bytes, func(r *reader) Coefficient {
 		matrix, row, wire := r.count(), r.count(), r.count()
 		if matrix > 1 || row >= k.Domain || wire >= k.Wires {
@@ -95,10 +110,4 @@ func ParseZKey(data []byte) (*ZKey, error) {
 		twice := fr.Element(r.montgomery(scalarModulus))
 		return Coefficient{uint32(matrix), uint32(row), uint32(wire), twice.Bits()}
 	})
-	if _, ok := f.sections[10]; ok {
-		ceremony := f.section(10)
-		ceremony.take(64)
-		k.Contributions = ceremony.count()
-	}
-	return k, f.err
 }
