@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -30,6 +31,25 @@ func BenchmarkCompile(b *testing.B) {
 	for b.Loop() {
 		c, _ := firstStep(b, "paper-lr")
 		testkit.Must(Compile(c, Options{}))
+	}
+}
+
+// BenchmarkGrowth compiles ever more steps. The cost of a constraint should stay level.
+func BenchmarkGrowth(b *testing.B) {
+	spec := testkit.Must(models.LoadSpec(testkit.Shared(b, "specs", "paper-nn.yaml")))
+	for _, steps := range []int{1, 4, 16, 64} {
+		b.Run(fmt.Sprint(steps, "-steps"), func(b *testing.B) {
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			constraints := 0.0
+			for b.Loop() {
+				l := testkit.Must(models.New(spec, models.Options{StepsPerProof: steps}))
+				constraints += float64(testkit.Must(Compile(testkit.Must(l.StepCircuit()), Options{})).Stats().Constraints)
+			}
+			runtime.ReadMemStats(&after)
+			b.ReportMetric(float64(b.Elapsed().Microseconds())/constraints, "µs/constraint")
+			b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/constraints, "B/constraint")
+		})
 	}
 }
 

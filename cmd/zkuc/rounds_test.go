@@ -14,13 +14,13 @@ import (
 	"github.com/zkuc/zkuc/internal/testkit"
 )
 
-// measured holds the figures that a command prints, and its peak memory.
+// measured holds the figures that a command prints, its peak memory in MiB, and its processor seconds.
 type measured struct {
 	Proofs       float64 `json:"proofs"`
 	RoundSeconds float64 `json:"round_seconds"`
 	AuditSeconds float64 `json:"audit_seconds"`
 	ProveSeconds float64 `json:"prove_seconds"`
-	peak         float64
+	peak, busy   float64
 }
 
 func measure(b *testing.B, dir, arguments string) (m measured) {
@@ -33,6 +33,7 @@ func measure(b *testing.B, dir, arguments string) (m measured) {
 	}
 	_ = json.Unmarshal(output, &m) // other commands use some of these names for lists
 	m.peak = float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
+	m.busy = (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
 	return m
 }
 
@@ -84,15 +85,16 @@ func BenchmarkWorkers(b *testing.B) {
 	d := startDatabase(b)
 	for b.Loop() {
 		var workers []*process
-		var seconds []float64
+		var rounds []measured
 		for range 2 {
 			workers = append(workers, d.worker(dir, "GOMAXPROCS=1"))
 			round := "trainer round project/trainer --queue " + d.url
 			measure(b, dir, round) // so that the worker has its keys
-			seconds = append(seconds, measure(b, dir, round).RoundSeconds)
+			rounds = append(rounds, measure(b, dir, round))
 		}
-		b.ReportMetric(seconds[0], "one-worker-s")
-		b.ReportMetric(seconds[0]/seconds[1], "speed-up")
+		b.ReportMetric(1000*rounds[0].RoundSeconds/rounds[0].Proofs, "worker-ms/job")
+		b.ReportMetric(1000*rounds[1].busy/rounds[1].Proofs, "trainer-ms/job")
+		b.ReportMetric(rounds[0].RoundSeconds/rounds[1].RoundSeconds, "speed-up")
 		for _, w := range workers {
 			w.kill()
 		}
