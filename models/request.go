@@ -100,7 +100,9 @@ func (r *request) withID(item yamldoc.Node) []int {
 		}
 	}
 	rows := r.byID[item.String()]
-	if rows == nil {
+	if len(r.byID[""]) == len(r.Rows) {
+		item.Failf("%s has no ids, since its column %q is missing or empty; add them, or use rows", r.path, r.spec.ID)
+	} else if rows == nil {
 		item.Failf("no row of %s has %.60q in the column %q; check the id, which must match exactly", r.path, item.String(), r.spec.ID)
 	}
 	return rows

@@ -57,6 +57,9 @@ func survey(t *table.Table) ([]*column, error) {
 }
 
 func surveyColumn(t *table.Table, at int) (*column, error) {
+	if err := t.CheckEncoding(at); err != nil {
+		return nil, err
+	}
 	c := &column{name: t.Header.Cells[at], at: at}
 	spellings, numbers := map[string]string{}, 0
 	var odd table.Record

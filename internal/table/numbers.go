@@ -105,6 +105,36 @@ func (t *Table) read(n notation, columns []int) reading {
 // Numbers reads columns row by row, with NaN for a missing value. One notation must fit them all.
 // If both do and they disagree, the one whose every value is plausible wins.
 func (t *Table) Numbers(columns []int, plausible func(i int, v float64) bool) ([][]float64, error) {
+	values, err := t.inOneNotation(columns, plausible)
+	if err == nil && t.endsInTotals(values) {
+		return nil, t.Errorf(t.Rows[len(t.Rows)-1], columns[0], "this row holds the totals of the rows above it; remove it")
+	}
+	return values, err
+}
+
+// endsInTotals needs two sums that match, or one beside the word, since one alone may be chance.
+func (t *Table) endsInTotals(values [][]float64) bool {
+	last := len(values) - 1
+	if last < 3 {
+		return false
+	}
+	signs := 0
+	for j, total := range values[last] {
+		sum, largest := 0.0, 0.0
+		for _, row := range values[:last] {
+			if !math.IsNaN(row[j]) {
+				sum, largest = sum+row[j], max(largest, math.Abs(row[j]))
+			}
+		}
+		if math.Abs(total) > largest && math.Abs(total-sum) <= 1e-4*math.Abs(sum) {
+			signs++
+		}
+	}
+	named := slices.ContainsFunc(t.Rows[last].Cells, func(cell string) bool { return strings.Contains(strings.ToLower(cell), "total") })
+	return signs > 1 || signs == 1 && named
+}
+
+func (t *Table) inOneNotation(columns []int, plausible func(i int, v float64) bool) ([][]float64, error) {
 	switch t.decimal {
 	case ".":
 		return t.result(t.read(point, columns))

@@ -210,6 +210,19 @@ func (t *Table) EncodingHint() string {
 	return ""
 }
 
+// CheckEncoding refuses a doubtful guess at a column's code page, where no spec can show it up.
+func (t *Table) CheckEncoding(column int) error {
+	if !t.guessedEncoding {
+		return nil
+	}
+	for _, r := range slices.Concat([]Record{t.Header}, t.Rows) {
+		if text.GarbledLine(r.Cells[column]) > 0 {
+			return t.Errorf(r, column, "%.40q looks garbled%s", r.Cells[column], t.EncodingHint())
+		}
+	}
+	return nil
+}
+
 // Errorf names the file, line and column of a cell.
 func (t *Table) Errorf(r Record, column int, format string, args ...any) error {
 	cause := fmt.Sprintf(format, args...)

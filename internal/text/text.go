@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -44,6 +45,18 @@ func Decode(data []byte, named string) (decoded string, guessed bool, err error)
 	// DOS tools end a file with Ctrl-Z.
 	decoded = strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a")
 	return strings.ReplaceAll(strings.ReplaceAll(decoded, "\r\n", "\n"), "\r", "\n"), guessed, nil
+}
+
+// Western text has few accents in a row, and none that spell a UTF-8 sequence.
+var garbled = regexp.MustCompile(`[^\x00-\x7f]{4}|[ÂÃ][\x{a1}-\x{bf}]`)
+
+// GarbledLine returns the first line that belies a guess of Windows-1252, or 0.
+func GarbledLine(decoded string) int {
+	at := garbled.FindStringIndex(decoded)
+	if at == nil {
+		return 0
+	}
+	return 1 + strings.Count(decoded[:at[0]], "\n")
 }
 
 func marked(data []byte) encoding.Encoding {

@@ -60,9 +60,12 @@ func Parse(file string, data []byte) (*Doc, error) {
 	if len(data) > MaxBytes {
 		return nil, fmt.Errorf("%s: is larger than the limit of %d bytes", file, MaxBytes)
 	}
-	content, _, err := text.Decode(data, "")
+	content, guessed, err := text.Decode(data, "")
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
+	}
+	if guessed && text.GarbledLine(content) > 0 {
+		return nil, fmt.Errorf("%s:%d:1: this line is neither UTF-8 nor windows-1252; save the file as UTF-8", file, text.GarbledLine(content))
 	}
 	decoder := yaml.NewDecoder(strings.NewReader(content))
 	var root *yaml.Node
