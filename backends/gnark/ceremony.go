@@ -48,27 +48,38 @@ type start struct {
 	evaluations mpcsetup.Phase2Evaluations
 }
 
-func startAll(p *PowersOfTau, circuits []*Circuit) ([]start, error) {
+// start takes long, so a ceremony that begins and finishes in one process computes it once.
+func (p *PowersOfTau) start(c *Circuit) (*start, error) {
+	if known, ok := p.starts.Load(c.digest); ok {
+		return known.(*start), nil
+	}
+	s, ok := c.system.(*groth16System)
+	if !ok {
+		return nil, errors.New("PLONK needs no ceremony; set it up from the powers of tau alone")
+	}
+	system, err := s.native()
+	if err = errors.Join(err, p.covers(c)); err != nil {
+		return nil, err
+	}
+	out, n := new(start), s.domain
+	g1, g2 := &out.commons.G1, &out.commons.G2
+	g1.Tau, g1.AlphaTau, g1.BetaTau = p.file.Tau[:2*n-1], p.file.AlphaTau[:n], p.file.BetaTau[:n]
+	g2.Tau, g2.Beta = p.file.Tau2[:n], p.file.Beta2
+	out.evaluations = out.state.Initialize(system, &out.commons)
+	p.starts.Store(c.digest, out)
+	return out, nil
+}
+
+func startAll(p *PowersOfTau, circuits []*Circuit) ([]*start, error) {
 	if len(circuits) == 0 || len(circuits) > maxCircuits {
 		return nil, fmt.Errorf("a ceremony serves 1 to %d circuits", maxCircuits)
 	}
-	starts := make([]start, len(circuits))
+	starts := make([]*start, len(circuits))
 	var group errgroup.Group
 	for i, c := range circuits {
-		group.Go(func() error {
-			s, ok := c.system.(*groth16System)
-			if !ok {
-				return errors.New("PLONK needs no ceremony; set it up from the powers of tau alone")
-			}
-			system, err := s.native()
-			if err = errors.Join(err, p.covers(c)); err != nil {
-				return err
-			}
-			commons, n := &starts[i].commons, s.domain
-			commons.G1.Tau, commons.G1.AlphaTau, commons.G1.BetaTau = p.file.Tau[:2*n-1], p.file.AlphaTau[:n], p.file.BetaTau[:n]
-			commons.G2.Tau, commons.G2.Beta = p.file.Tau2[:n], p.file.Beta2
-			starts[i].evaluations = starts[i].state.Initialize(system, commons)
-			return nil
+		group.Go(func() (err error) {
+			starts[i], err = p.start(c)
+			return err
 		})
 	}
 	return starts, group.Wait()
@@ -82,7 +93,7 @@ func BeginCeremony(p *PowersOfTau, circuits ...*Circuit) (*Ceremony, error) {
 	}
 	c := &Ceremony{ptau: p.Hash(), turns: make([]turn, 1)}
 	for i := range starts {
-		c.digests, c.turns[0].states = append(c.digests, circuits[i].digest), append(c.turns[0].states, starts[i].state)
+		c.digests, c.turns[0].states = append(c.digests, circuits[i].digest), append(c.turns[0].states, starts[i].state.clone())
 	}
 	return c, nil
 }

@@ -5,13 +5,17 @@ import (
 	"fmt"
 	"math/bits"
 	"os"
+	"sync"
 
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/ptau"
 )
 
 // PowersOfTau is a checked snarkjs .ptau file.
-type PowersOfTau struct{ file *ptau.File }
+type PowersOfTau struct {
+	file   *ptau.File
+	starts sync.Map // of ceremonies, by circuit digest
+}
 
 // Power is the least power of a .ptau file that can set the circuit up.
 func (c *Circuit) Power() int { return max(bits.Len(uint(c.Stats().Domain))-1, 2) }
@@ -36,7 +40,7 @@ func LoadPowersOfTau(path string, circuits ...*Circuit) (*PowersOfTau, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return &PowersOfTau{file}, nil
+	return &PowersOfTau{file: file}, nil
 }
 
 // Hash is the file's BLAKE2b-512.

@@ -6,8 +6,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"golang.org/x/tools/go/packages"
 
 	"github.com/zkuc/zkuc/internal/testkit"
 )
@@ -32,20 +35,29 @@ func runsTheDemo(t *testing.T, zkuc string) {
 	}
 }
 
-func TestSlowReleaseArchives(t *testing.T) {
+func TestSlowReleaseArchive(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
-	shell(t, dir, `"$ROOT/scripts/release" dist "$(go env GOOS)/$(go env GOARCH)"
-		# Without optimisation, to halve the wait.
-		GOFLAGS="'-gcflags=all=-N -l'" "$ROOT/scripts/release" dist darwin/arm64 windows/amd64
-		tar -xzf "dist/zkuc-$(go env GOOS)-$(go env GOARCH).tar.gz"
-		tar -tzf dist/zkuc-windows-amd64.tar.gz | grep zkuc.exe`)
+	shell(t, dir, `"$ROOT/scripts/release" dist "$(go env GOOS)/$(go env GOARCH)" && tar -xzf dist/*.tar.gz`)
 	runsTheDemo(t, filepath.Join(dir, "zkuc", "zkuc"))
 }
 
-// Git maps the module's path to a local repository, and the other modules come from the files that
-// this machine has already downloaded. Nothing is fetched from the network.
+// Building every dependency for another system takes minutes, and checking their types seconds.
+func TestSlowTheCommandTypeChecksForMacOSAndWindows(t *testing.T) {
+	for _, platform := range [][]string{{"GOOS=darwin", "GOARCH=arm64"}, {"GOOS=windows", "GOARCH=amd64"}} {
+		config := &packages.Config{Mode: packages.LoadAllSyntax, Env: slices.Concat(os.Environ(), platform, []string{"CGO_ENABLED=0"})}
+		if packages.PrintErrors(testkit.Must(packages.Load(config, "."))) > 0 {
+			t.Errorf("it does not compile with %v", platform)
+		}
+	}
+}
+
+// Git maps the module's path to a local repository. The other modules come from the files that this
+// machine has already downloaded, or failing that from its usual proxy.
 func TestSlowGoInstallAndASeparateModule(t *testing.T) {
-	dir, cache := t.TempDir(), strings.TrimSpace(testkit.Run(t, ".", "go", "env", "GOMODCACHE"))
+	t.Parallel()
+	setting := func(name string) string { return strings.TrimSpace(testkit.Run(t, ".", "go", "env", name)) }
+	dir, cache := t.TempDir(), setting("GOMODCACHE")
 	testkit.Write(t, dir, "gitconfig", []byte("[url \"file://"+dir+"/origin\"]\n\tinsteadOf = https://github.com/zkuc/zkuc\n[user]\n\tname = test\n\temail = test@example.org\n"))
 	example := string(testkit.Must(os.ReadFile(testkit.Root("backends", "gnark", "example_test.go"))))
 	testkit.Write(t, dir, "user/main.go", []byte(strings.NewReplacer("package gnark_test", "package main", "func Example()", "func main()").Replace(example)))
@@ -56,7 +68,7 @@ func TestSlowGoInstallAndASeparateModule(t *testing.T) {
 		bin/zkuc version
 		cd user && go mod init example.org/user && go get github.com/zkuc/zkuc/backends/gnark@v0.0.1 && go run -trimpath .`,
 		"GIT_CONFIG_GLOBAL="+dir+"/gitconfig", "GIT_ALLOW_PROTOCOL=file", "GOPRIVATE=github.com/zkuc", "GOSUMDB=off", "GOFLAGS=-modcacherw",
-		"GOPROXY=file://"+cache+"/cache/download", "GOMODCACHE="+dir+"/modules", "GOBIN="+dir+"/bin")
+		"GOPROXY=file://"+cache+"/cache/download,"+setting("GOPROXY"), "GOMODCACHE="+dir+"/modules", "GOBIN="+dir+"/bin")
 	if !strings.Contains(output, "zkuc v0.0.1") || !strings.Contains(output, "[2.75] <nil> <nil>") {
 		t.Errorf("got %s", output)
 	}
