@@ -39,8 +39,12 @@ func describePrediction(c *console, spec *models.Spec, features, outputs []float
 	return &p
 }
 
-// pickRows returns the table's rows, or the one with that number if it is not 0.
-func pickRows(data *models.Data, number int) (rows []models.Row, first int, err error) {
+// pickRows returns the table's rows, or the one with that number if it is not 0. A proof is for one
+// row, which is the first unless a number is given.
+func pickRows(data *models.Data, number int, proving bool) (rows []models.Row, first int, err error) {
+	if proving && number == 0 {
+		number = 1
+	}
 	if number < 0 || number > len(data.Rows) {
 		return nil, 0, fmt.Errorf("row %d does not exist; the table has rows 1 to %d", number, len(data.Rows))
 	}
@@ -83,10 +87,7 @@ func predictCommand(c *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if dir != "" && row == 0 {
-			row = 1
-		}
-		rows, first, err := pickRows(data, row)
+		rows, first, err := pickRows(data, row, dir != "")
 		if err != nil {
 			return err
 		}
@@ -96,7 +97,7 @@ func predictCommand(c *console) *cobra.Command {
 			Proof      *proved `json:"proof,omitempty"`
 		}{Commitment: model.Commitment}
 		if dir != "" {
-			if out.Proof, err = provePrediction(c, dir, workdir.Subject{Data: data, Model: model, FirstRow: row}); err != nil {
+			if out.Proof, err = provePrediction(c, dir, workdir.Subject{Data: data, Model: model, FirstRow: first}); err != nil {
 				return err
 			}
 		}

@@ -209,16 +209,13 @@ func trainerPredictCommand(c *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if out != "" && row == 0 {
-			row = 1
-		}
-		rows, first, err := pickRows(data, row)
+		rows, first, err := pickRows(data, row, out != "")
 		if err != nil {
 			return err
 		}
 		if out != "" {
 			if err := provePredictionTo(c, t, rows[0], out); err != nil {
-				return fmt.Errorf("row %d: %w", row, err)
+				return fmt.Errorf("row %d: %w", first, err)
 			}
 		}
 		predicted, err := predictRows(c, l, rows, first, weights...)
