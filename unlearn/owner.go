@@ -10,15 +10,12 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/drand"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
-	"github.com/zkuc/zkuc/internal/sealed"
 	"github.com/zkuc/zkuc/internal/verdict"
-	"github.com/zkuc/zkuc/models"
 )
 
 const defaultPulseDelay = 24 * time.Hour
@@ -105,93 +102,6 @@ func (o *Owner) exchangeKey() *ecdh.PrivateKey {
 
 func (o *Owner) save() error {
 	return save(o.path(stateFile), o.state.describer(func() *round.Model { return o.ledger.Model }))
-}
-
-// JoinOptions says how an owner joins.
-type JoinOptions struct {
-	Trust
-	// PulseDelay is how far ahead the beacon pulse that she names lies, if the project has a
-	// beacon: 24 hours unless set. The trainer must admit her before it, and no round runs until then.
-	PulseDelay time.Duration
-}
-
-// Join audits the ledger, has her table read under the ledger's spec, commits to it, and returns
-// the package for the trainer.
-func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spec) (*models.Data, error), options JoinOptions) ([]byte, error) {
-	report, err := Audit(ctx, location, AuditOptions{Trust: options.Trust})
-	if err != nil {
-		return nil, err
-	}
-	l := report.ledger
-	if known, _ := l.Owner(o.secret().Public()); known != nil {
-		return nil, fmt.Errorf("%s: this owner is enrolled already; for more rows, join from a new folder", o.dir)
-	}
-	data, err := read(l.Model.Spec)
-	if err != nil {
-		return nil, err
-	}
-	s := ownerState{Project: l.Project, Entries: len(l.Hashes), Head: l.Last(), Seen: drand.After(o.now()), Rounds: len(l.Rounds)}
-	if s.Location, err = o.relative(location); err != nil {
-		return nil, err
-	}
-	s.Enrolment = ledger.Enrolment{Owner: o.secret().Public(), Nonce: round.NewSeed(), Exchange: [32]byte(o.exchangeKey().PublicKey().Bytes())}
-	if l.Model.Spec.Protocol.Beacon {
-		s.Enrolment.Pulse = drand.After(o.now().Add(cmp.Or(options.PulseDelay, defaultPulseDelay)))
-	}
-	if err := s.commit(l, data.Rows); err != nil {
-		return nil, err
-	}
-	s.Enrolment.Signature = o.secret().Sign(s.Enrolment.Message(l.Project))
-	if err := l.CheckEnrolment(&s.Enrolment); err != nil {
-		return nil, err
-	}
-	if err := o.adopt(l, s); err != nil {
-		return nil, err
-	}
-	p := enrolmentPackage{Enrolment: o.state.Enrolment, Recipient: o.identity.Recipient().String()}
-	if !l.Model.Spec.Protocol.Federated {
-		p.States = o.state.States
-	}
-	return sealed.To(ownerSign(o.secret(), codec.Encode(p.describer(l))), l.Genesis.Recipient)
-}
-
-// commit cuts the rows into blocks. One empty request rounds them and erases the absent ones.
-func (s *ownerState) commit(l *ledger.Ledger, rows []models.Row) error {
-	for _, row := range rows {
-		s.IDs = append(s.IDs, row.ID)
-	}
-	for chunk := range slices.Chunk(rows, l.Model.Spec.Protocol.BlockRows) {
-		block := round.Block{Number: len(s.States) + 1, Rows: len(chunk)}
-		first, err := l.Model.Advance(l.Project, block, round.State{Rows: chunk, Ratchet: round.NewSeed()}, round.Request{})
-		if err != nil {
-			return err
-		}
-		s.States = append(s.States, first.State)
-		s.Enrolment.Blocks = append(s.Enrolment.Blocks, ledger.EnrolledBlock{Number: block.Number, Rows: block.Rows, State: first.After})
-	}
-	return nil
-}
-
-// adopt stores a new enrolment. An earlier one may be on its way to the trainer, and is the only
-// way to follow those blocks, so it stays: the same table gets the same package again.
-func (o *Owner) adopt(l *ledger.Ledger, s ownerState) error {
-	o.ledger = l
-	if !files.Exists(o.path(stateFile)) {
-		o.state = s
-		return o.save()
-	}
-	if err := load(o.path(stateFile), o.state.describer(func() *round.Model { return l.Model })); err != nil || o.state.Project != s.Project {
-		return fmt.Errorf("%s: has joined another project; use a new folder for this one", o.dir)
-	}
-	rows := func(states []round.State) ledger.Hash {
-		return domain.Hash("rows", codec.Encode(func(c *codec.Codec) {
-			codec.List(c, &states, func(s *round.State) { describeRows(c, l.Model, &s.Rows) })
-		}))
-	}
-	if rows(o.state.States) != rows(s.States) || o.state.Enrolment.Pulse > 0 && o.state.Enrolment.Pulse < s.Seen {
-		return fmt.Errorf("%s: has made a package already, of another table or for a pulse that has passed; join from a new folder", o.dir)
-	}
-	return nil
 }
 
 // sync audits the ledger, checks that it continues what she last saw, and follows her blocks

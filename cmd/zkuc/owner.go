@@ -60,47 +60,6 @@ func ownerInitCommand(c *console) *cobra.Command {
 	})
 }
 
-func joinCommand(c *console) *cobra.Command {
-	var flags tableFlags
-	var options unlearn.JoinOptions
-	var out string
-	command := c.command("join DIR LEDGER DATA -o FILE", "Commit to a table, and write the package for the trainer",
-		"  zkuc owner join me ledger table.csv --ptau FILE --transcript FILE -o enrolment.age", 3, 3, func(args []string) error {
-			if err := spareInputs([]string{out}, args[2], options.PowersOfTau, options.Transcript); err != nil {
-				return err
-			}
-			o, err := unlearn.NewOwner(args[0])
-			if err != nil {
-				return err
-			}
-			defer o.Close()
-			var data *models.Data
-			c.begin("auditing the ledger")
-			message, err := o.Join(context.Background(), args[1], func(spec *models.Spec) (_ *models.Data, err error) {
-				data, err = flags.read(c, spec, args[2])
-				return data, err
-			}, options)
-			if err != nil {
-				return err
-			}
-			if err := files.Write(out, message, files.Secret); err != nil {
-				return err
-			}
-			c.say("%s: commits to %s. Send it to the trainer, who alone can read it.\n", out, text.Count(len(data.Rows), "row"))
-			return result(c, struct {
-				publicKey
-				written
-				tableReport
-			}{publicKey{o.Key()}, written{out}, reportOf(data)})
-		})
-	flags.add(command)
-	trustFlags(command, &options.Trust)
-	command.Flags().DurationVar(&options.PulseDelay, "pulse-delay", 0, "with a beacon: how long the trainer has to admit you, and must wait for a round (default 24h)")
-	outFlag(command, &out, "the package `file` to write")
-	required(command, "out")
-	return command
-}
-
 type requestFlags struct {
 	out               string
 	flagged, yes, all bool
@@ -237,22 +196,4 @@ func confirmCommand(c *console) *cobra.Command {
 
 type roundNumber struct {
 	Round int `json:"round"`
-}
-
-func serveCommand(c *console) *cobra.Command {
-	var options unlearn.ServeOptions
-	command := ownerAction(c, "serve DIR --keys DIR --exchange DIR", "Take part in the next round of a federation",
-		"  zkuc owner serve me --keys keys --exchange shared-folder", 1, func(o *unlearn.Owner, _ []string) error {
-			options.Progress = c.begin("taking part in the round")
-			number, err := o.Serve(context.Background(), options)
-			if err != nil {
-				return err
-			}
-			c.say("Your proofs for round %d are sent. Once it is published, run `zkuc owner check`.\n", number)
-			return result(c, roundNumber{number})
-		})
-	command.Flags().StringVar(&options.Keys, "keys", "", "a copy of the project's keys `folder`")
-	command.Flags().StringVar(&options.Exchange, "exchange", "", "the `folder` that you share with the coordinator")
-	required(command, "keys", "exchange")
-	return command
 }
