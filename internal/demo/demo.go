@@ -6,7 +6,6 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 
 	"golang.org/x/sync/errgroup"
@@ -63,7 +62,7 @@ func (d *Demo) share(owner int) (from, to int) {
 }
 
 func (d *Demo) prepare() (err error) {
-	if listing, _ := os.ReadDir(d.Dir); len(listing) > 0 {
+	if !files.IsEmpty(d.Dir) {
 		return fmt.Errorf("%s: is not empty; choose a new folder", d.Dir)
 	}
 	if d.Spec == nil {

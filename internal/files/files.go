@@ -26,7 +26,7 @@ var ErrTooLarge = errors.New("is larger than the limit")
 
 // Read returns a file of at most limit bytes.
 func Read(path string, limit int64) ([]byte, error) {
-	f, err := os.Open(path)
+	f, err := open(path)
 	if err != nil {
 		return nil, Describe(path, "cannot be read", err)
 	}
@@ -90,12 +90,12 @@ func Write(path string, data []byte, mode fs.FileMode) error {
 
 // Stream is Write for content that is produced in pieces.
 func Stream(path string, mode fs.FileMode, produce func(io.Writer) error) error {
-	return Describe(path, "cannot be written", place(path, mode, produce, os.Rename))
+	return Describe(path, "cannot be written", place(path, mode, produce, system.rename))
 }
 
 // Create is Write for a file that must not exist, even if two processes try at once.
 func Create(path string, data []byte, mode fs.FileMode) error {
-	return Describe(path, "cannot be written", place(path, mode, whole(data), os.Link))
+	return Describe(path, "cannot be written", place(path, mode, whole(data), system.link))
 }
 
 func whole(data []byte) func(io.Writer) error {
@@ -118,12 +118,12 @@ func place(path string, mode fs.FileMode, produce func(io.Writer) error, move fu
 	if err != nil {
 		return err
 	}
-	defer os.Remove(f.Name())
+	defer discard(f.Name())
 	buffered := bufio.NewWriterSize(f, 1<<16)
 	if err := errors.Join(produce(buffered), buffered.Flush(), f.Chmod(mode), f.Sync(), f.Close()); err != nil {
 		return err
 	}
-	if err := move(f.Name(), path); err != nil {
+	if err := patiently(func() error { return move(f.Name(), path) }); err != nil {
 		return err
 	}
 	return syncDir(dir)
@@ -164,7 +164,7 @@ func Parse[T any](path string, limit int64, parse func([]byte) (T, error)) (pars
 
 // Copy is Write for the content of a public file.
 func Copy(from, to string) error {
-	f, err := os.Open(from)
+	f, err := open(from)
 	if err != nil {
 		return Describe(from, "cannot be read", err)
 	}
