@@ -11,14 +11,15 @@ import (
 	"sync"
 	"text/tabwriter"
 	"time"
-	"unicode"
 
 	"golang.org/x/term"
 
+	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 
-// console sends results to standard output, and warnings and progress to standard error.
+// console sends results to standard output, and warnings and progress to standard error. Only a
+// format or a text.Lines can break a line, so no user's text can pass for output of zkuc's own.
 type console struct {
 	json, verbose bool
 	terminal      bool
@@ -40,44 +41,50 @@ type stage struct {
 
 func newConsole() *console { return &console{terminal: term.IsTerminal(int(os.Stderr.Fd()))} }
 
-// printable keeps a user's text from steering the terminal.
-func printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && r != '\n' && r != '\t' {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, s)
-}
-
 func (c *console) write(w io.Writer, s string) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if c.terminal && c.stage != nil {
 		fmt.Fprint(os.Stderr, "\r\x1b[K")
 	}
-	fmt.Fprint(w, printable(s))
+	fmt.Fprint(w, text.PrintableLines(s))
 }
 
-// say prints for people, and nothing with --json.
+// say prints for people, and nothing with --json. The format "%s" alone prints whole lines that the
+// caller has laid out, as a text.Lines does.
 func (c *console) say(format string, args ...any) {
-	if c.endStage(); !c.json {
+	c.endStage()
+	switch {
+	case c.json:
+	case format == "%s":
 		c.write(os.Stdout, fmt.Sprintf(format, args...))
+	default:
+		c.write(os.Stdout, text.Sprintf(format, args...))
 	}
 }
 
-func (c *console) note(message string) { c.write(os.Stderr, message+"\n") }
+// note prints a message of any number of lines. All but the first are marked as its continuation.
+func (c *console) note(message string) {
+	lines := strings.Split(strings.TrimRight(message, "\n"), "\n")
+	c.write(os.Stderr, strings.Join(lines, "\n| ")+"\n")
+}
+
+// log prints a message as one line.
+func (c *console) log(message string) { c.write(os.Stderr, text.Printable(message)+"\n") }
 
 func (c *console) warn(format string, args ...any) {
-	c.note("warning: " + fmt.Sprintf(format, args...))
+	c.write(os.Stderr, "warning: "+text.Sprintf(format, args...)+"\n")
 }
 
 func (c *console) table(rows [][]string) {
 	var out strings.Builder
 	w := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
 	for _, row := range rows {
-		row = append(slices.Clone(row), make([]string, max(len(rows[0])-len(row), 0))...)
-		fmt.Fprintln(w, strings.Join(row, "\t"))
+		cells := make([]string, max(len(rows[0]), len(row)))
+		for i, cell := range row {
+			cells[i] = text.Printable(cell)
+		}
+		fmt.Fprintln(w, strings.Join(cells, "\t"))
 	}
 	_ = w.Flush() // a builder never fails
 	for line := range strings.Lines(out.String()) {
@@ -95,7 +102,7 @@ func result[T any](c *console, value T) error {
 		return err
 	}
 	c.answered = true
-	_, err = os.Stdout.Write(append(data, '\n'))
+	_, err = os.Stdout.Write(append(text.PrintableJSON(data), '\n'))
 	return err
 }
 
@@ -116,7 +123,7 @@ func outcomeOf(err error) outcome {
 func isVerdict(err error) bool { return err == nil || errors.Is(err, verdict.ErrInvalid) }
 
 func (c *console) fail(err error, arguments []string) {
-	c.note("zkuc: " + err.Error())
+	c.log("zkuc: " + text.ErrorLine(err))
 	// The flags may not have been parsed.
 	if c.json = c.json || slices.Contains(arguments, "--json"); !c.answered {
 		_ = result(c, outcomeOf(err)) // the status already says that it failed
@@ -128,14 +135,14 @@ const redrawInterval = 250 * time.Millisecond
 // begin announces long work, and returns what hears its progress. In a pipe it is silent.
 func (c *console) begin(name string) func(done, total int) {
 	c.endStage()
-	s := &stage{name: name, began: time.Now()}
+	s := &stage{name: text.Printable(name), began: time.Now()}
 	c.mutex.Lock()
 	c.stage = s
 	c.mutex.Unlock()
 	if c.terminal {
 		go c.animate(s)
 	} else if c.verbose {
-		c.note(name)
+		c.log(name)
 	}
 	return func(done, total int) {
 		c.mutex.Lock()

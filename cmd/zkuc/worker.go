@@ -12,7 +12,7 @@ import (
 )
 
 func workerCommand(c *console) *cobra.Command {
-	w := cluster.Worker{Log: c.note}
+	w := cluster.Worker{Log: c.log}
 	var identity string
 	var printKey bool
 	command := c.command("worker --queue URL", "Prove rounds' jobs from a PostgreSQL queue", `  zkuc worker --print-key
@@ -28,7 +28,7 @@ func workerCommand(c *console) *cobra.Command {
 			c.say("%s\n", key)
 			return result(c, publicKey{key})
 		}
-		c.note("a trainer admits this worker with --worker " + key)
+		c.log("a trainer admits this worker with --worker " + key)
 		ctx, stop := interruptible()
 		defer stop()
 		if err := w.Run(ctx); err != nil {
@@ -43,7 +43,7 @@ func workerCommand(c *console) *cobra.Command {
 	flags.StringVar(&identity, "identity", workerIdentity(), "the worker's secret key `file`, made if it is missing")
 	flags.StringVar(&w.Cache, "cache", userFolder(os.UserCacheDir, "keys"), "the `folder` for proving keys")
 	flags.IntVar(&w.Parallel, "parallel", min(runtime.GOMAXPROCS(0), 4), "proofs under way at once")
-	flags.DurationVar(&w.Timeout, "job-timeout", 5*time.Minute, "the longest that a proof may take, after which a dead worker's job goes to another")
+	flags.DurationVar(&w.Timeout, "job-timeout", 5*time.Minute, "the longest that a proof should take; soon after it, the job goes to another worker too")
 	command.MarkFlagsOneRequired("queue", "print-key")
 	return command
 }

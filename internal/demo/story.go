@@ -114,7 +114,7 @@ func (d *Demo) deliver(ctx context.Context, o *unlearn.Owner, draft *unlearn.Dra
 }
 
 // Describe puts changes into words, one line each, up to a limit.
-func Describe(changes []unlearn.Change, indent string, limit int) string {
+func Describe(changes []unlearn.Change, indent string, limit int) text.Lines {
 	var out strings.Builder
 	for _, c := range changes[:min(len(changes), limit)] {
 		var cells, actions []string
@@ -132,15 +132,16 @@ func Describe(changes []unlearn.Change, indent string, limit int) string {
 		if c.From != "" {
 			actions = append(actions, "relabel from "+c.From+" to "+c.To)
 		}
-		if fmt.Fprintf(&out, "%srow %d", indent, c.Row); c.ID != "" {
-			fmt.Fprintf(&out, " (%s)", c.ID)
+		row := fmt.Sprint("row ", c.Row)
+		if c.ID != "" {
+			row += " (" + c.ID + ")"
 		}
-		fmt.Fprintf(&out, ": %s\n", strings.Join(actions, "; "))
+		out.WriteString(text.Sprintf("%s%s: %s\n", indent, row, strings.Join(actions, "; ")))
 	}
 	if len(changes) > limit {
 		fmt.Fprintf(&out, "%sand %s\n", indent, text.Count(len(changes)-limit, "more row"))
 	}
-	return out.String()
+	return text.Lines(out.String())
 }
 
 func (d *Demo) check(ctx context.Context, _ *Result) error {
