@@ -72,13 +72,22 @@ func newProver(ctx context.Context, dir *workdir.Dir, l *ledger.Ledger, options 
 		p.local = make(chan struct{}, p.parallel)
 		return p, nil
 	}
-	p.local, p.notice = make(chan struct{}, cores), options.Queue.Notice
-	if p.notice == nil {
-		p.notice = func(string) {}
-	}
+	p.local, p.notice = make(chan struct{}, cores), oneAtATime(options.Queue.Notice)
 	var err error
 	p.remote, err = cluster.Begin(ctx, options.Queue.URL, l.Project, options.Queue.Workers, p.notice)
 	return p, err
+}
+
+// oneAtATime spares a caller's function, which may be nil, from the jobs that run side by side.
+func oneAtATime(notice func(string)) func(string) {
+	var mutex sync.Mutex
+	return func(message string) {
+		mutex.Lock()
+		defer mutex.Unlock()
+		if notice != nil {
+			notice(message)
+		}
+	}
 }
 
 func projectKey(circuit *workdir.Dir, l *ledger.Ledger) (*gnark.ProvingKey, error) {
@@ -103,7 +112,10 @@ func (p *prover) close() {
 func (p *prover) prove(ctx context.Context, name string, inputs ir.Inputs, witness *ir.Witness) ([]byte, error) {
 	for try := 0; p.remote != nil && try < remoteTries; try++ {
 		body, err := p.remote.Prove(ctx, p.circuits[name], inputs)
-		if err != nil && !errors.Is(err, cluster.ErrGaveUp) {
+		if errors.Is(err, cluster.ErrGaveUp) {
+			p.notice(fmt.Sprintf("%v; the %s proof will be made again", err, name))
+			continue
+		} else if err != nil {
 			return nil, err
 		}
 		key := p.ledger.Keys[name]

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/postgres"
 )
 
 // measured holds the figures that a command prints, its peak memory in MiB, and its processor seconds.
@@ -82,13 +83,13 @@ func BenchmarkRound(b *testing.B) {
 func BenchmarkWorkers(b *testing.B) {
 	dir, start := diabetes(b)
 	start("project", 1)
-	d := startDatabase(b)
+	d := postgres.Start(b)
 	for b.Loop() {
 		var workers []*process
 		var rounds []measured
 		for range 2 {
-			workers = append(workers, d.worker(dir, "GOMAXPROCS=1"))
-			round := "trainer round project/trainer --queue " + d.url
+			workers = append(workers, startWorker(b, d, dir, "GOMAXPROCS=1"))
+			round := "trainer round project/trainer --queue " + d.URL
 			measure(b, dir, round) // so that the worker has its keys
 			rounds = append(rounds, measure(b, dir, round))
 		}
