@@ -54,6 +54,7 @@ type Report struct {
 	Spec    string        `json:"spec"`
 
 	ledger *ledger.Ledger
+	pins   map[string]string
 }
 
 // OwnerReport is all that the ledger shows of an owner.
@@ -104,7 +105,8 @@ func Audit(ctx context.Context, location string, options AuditOptions) (*Report,
 	if n := len(r.Rounds); options.RequireConfirmations && n > 0 && r.Rounds[n-1].Confirmed < r.Rounds[n-1].Owners {
 		return r, verdict.Refusef("round %d is countersigned by %d of its %d owners", n, r.Rounds[n-1].Confirmed, r.Rounds[n-1].Owners)
 	}
-	r.Keys, err = options.judge(l)
+	keys, err := options.judge(l)
+	r.Keys, r.pins = keys.KeyReport, keys.Pins
 	return r, err
 }
 

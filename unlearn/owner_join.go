@@ -26,7 +26,7 @@ type JoinOptions struct {
 }
 
 // Join audits the ledger, has her table read under the ledger's spec, commits to it, and returns
-// the package for the trainer.
+// the package for the trainer. [Owner.Keys] then says what her trust in the keys rests on.
 func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spec) (*models.Data, error), options JoinOptions) ([]byte, error) {
 	report, err := Audit(ctx, location, AuditOptions{Trust: options.Trust})
 	if err != nil {
@@ -56,6 +56,9 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 		return nil, err
 	}
 	if err := o.adopt(l, s); err != nil {
+		return nil, err
+	}
+	if err := o.recordKeys(keyRecord{KeyReport: report.Keys, Pins: report.pins}); err != nil {
 		return nil, err
 	}
 	p := enrolmentPackage{Enrolment: o.state.Enrolment, Recipient: o.identity.Recipient().String()}

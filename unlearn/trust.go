@@ -1,15 +1,16 @@
 package unlearn
 
 import (
-	"bytes"
-	"errors"
+	"crypto/sha256"
 	"fmt"
 	"path/filepath"
 
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/keytrust"
 	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
@@ -25,121 +26,121 @@ type Trust struct {
 	Cache string
 	// AllowDevKeys accepts keys that are not confirmed, with which the trainer could forge proofs.
 	AllowDevKeys bool
+	// Contributions holds the receipts, in hex and separated by commas, of turns in the Groth16
+	// ceremony that the user took or trusts.
+	Contributions string
+	// Strict refuses any level but [Green], whatever AllowDevKeys says.
+	Strict bool
 }
 
-// KeyReport says what a verdict rests on.
-type KeyReport struct {
-	// Confirmed means that the keys were derived again from the spec and the files below.
-	Confirmed bool `json:"confirmed"`
-	// Development means that one party made them.
-	Development bool `json:"development"`
-	Cached      bool `json:"cached"`
-	// PowersOfTau is the file's hash, and PublicFile its name if it is a public ceremony's.
-	PowersOfTau   string         `json:"powers_of_tau,omitempty"`
-	PublicFile    string         `json:"public_file,omitempty"`
-	Contributions []Contribution `json:"contributions,omitempty"`
-	RestsOn       string         `json:"rests_on"`
-}
+// KeyReport says what a verdict rests on. Its Level is [Green] or [Amber], RestsOn puts that in
+// words, and Warnings gives each reason for amber. docs/keys.md lists the other fields.
+type KeyReport = keytrust.Report
 
-// Contribution is a turn in the Groth16 ceremony.
-type Contribution struct {
-	Name    string `json:"name"`
-	Receipt string `json:"receipt"`
-}
+// Contribution is a turn in the Groth16 ceremony: a Name, a Receipt, and whether the user Named it.
+type Contribution = keytrust.Contribution
 
-type cachedKeys struct {
+// The levels of a [KeyReport].
+const (
+	// Green needs a recognised public powers-of-tau file and, on Groth16, a receipt that the user names.
+	Green = keytrust.Green
+	// Amber means that the trainer may be able to forge proofs.
+	Amber = keytrust.Amber
+)
+
+const keyRecordVersion = 1
+
+// keyRecord is what is known of a project's keys. The cache and an owner's folder store it.
+type keyRecord struct {
 	Version int `json:"version"`
 	KeyReport
+	// Pins holds the hash of each circuit's proving key. A record may have none.
+	Pins map[string]string `json:"proving_keys,omitempty"`
 }
 
-func unconfirmed(l *ledger.Ledger) KeyReport {
-	r := KeyReport{RestsOn: "keys that were not confirmed; if the trainer made them, it could have forged every proof"}
-	for _, key := range l.Keys {
-		if key.Development() {
-			r = KeyReport{Development: true, RestsOn: "development keys, with which whoever made them could have forged every proof"}
-		}
+func pinOf(key *gnark.ProvingKey) string { return fmt.Sprintf("%x", sha256.Sum256(key.Bytes())) }
+
+func verifyingKeys(l *ledger.Ledger) (keys []*gnark.VerifyingKey) {
+	for _, name := range round.Names(l.Model.Spec) {
+		keys = append(keys, l.Keys[name])
 	}
-	return r
+	return keys
 }
 
-func (t Trust) judge(l *ledger.Ledger) (KeyReport, error) {
-	r := unconfirmed(l)
-	id := domain.Hash("zkuc/confirmed-keys/1", append([][]byte{[]byte(l.Genesis.Spec), domain.Number(l.Genesis.CircuitVersion)}, l.Genesis.Keys...)...)
-	cache := filepath.Join(t.Cache, fmt.Sprintf("%x.json", id))
-	var cached cachedKeys
-	switch {
-	case t.PowersOfTau != "":
+func unconfirmed(l *ledger.Ledger) KeyReport { return keytrust.Unconfirmed(verifyingKeys(l)...) }
+
+func (t Trust) sources() keytrust.Sources {
+	return keytrust.Sources{PowersOfTau: t.PowersOfTau, Transcript: t.Transcript}
+}
+
+// judge returns a record even with a refusal.
+func (t Trust) judge(l *ledger.Ledger) (keyRecord, error) {
+	r := keyRecord{Version: keyRecordVersion, KeyReport: unconfirmed(l)}
+	receipts, err := keytrust.ParseReceipts(t.Contributions)
+	if err != nil {
+		return r, err
+	}
+	if t.sources().Given() {
 		confirmed, err := t.confirm(l)
 		if err != nil {
 			return r, err
 		}
-		if r = confirmed; t.Cache != "" {
-			_ = files.WriteJSON(cache, cachedKeys{1, r}, files.Secret) // without it, the next audit confirms again
-		}
-	case t.Transcript != "":
-		return r, errors.New("a transcript can only be checked with its powers-of-tau file; add --ptau")
-	case t.Cache != "" && files.ReadJSON(cache, "a confirmed key", 1, &cached) == nil:
-		r, r.Cached = cached.KeyReport, true
+		r = confirmed
+	} else if cached, ok := t.recall(l); ok {
+		r = cached
 	}
+	r.KeyReport = r.Grade(l.Genesis.Options.System, receipts)
+	return r, t.accept(r.KeyReport)
+}
+
+func (t Trust) accept(r KeyReport) error {
 	switch {
+	case t.Strict:
+		return r.RequireGreen()
 	case t.AllowDevKeys:
+		return nil
 	case r.Development:
-		return r, verdict.Refusef("the ledger uses development keys, with which whoever made them can forge proofs; pass --allow-dev-keys to accept that")
+		return verdict.Refusef("the ledger uses development keys, with which whoever made them can forge proofs; " +
+			"pass --allow-dev-keys to accept that")
 	case !r.Confirmed:
-		return r, verdict.Refusef("the ledger's keys are not confirmed; name their sources with --ptau and, for Groth16, --transcript, or pass --allow-dev-keys")
+		return verdict.Refusef("the ledger's keys are not confirmed; " +
+			"name their sources with --ptau and, for Groth16, --transcript, or pass --allow-dev-keys")
+	}
+	return nil
+}
+
+// confirm derives the keys again, and caches the result as it is for a user who names no receipt.
+func (t Trust) confirm(l *ledger.Ledger) (keyRecord, error) {
+	d, err := workdir.Build("", l.Model.Spec, workdir.ProjectSettings(l.Genesis.Options))
+	if err != nil {
+		return keyRecord{}, err
+	}
+	report, keys, err := t.sources().Confirm(d, verifyingKeys(l))
+	if err != nil {
+		return keyRecord{}, err
+	}
+	r := keyRecord{Version: keyRecordVersion, KeyReport: report.Grade(l.Genesis.Options.System, nil), Pins: map[string]string{}}
+	for i, key := range keys {
+		r.Pins[d.Members[i].Circuit] = pinOf(key)
+	}
+	if t.Cache != "" {
+		_ = files.WriteJSON(t.cacheFile(l), r, files.Secret) // without it, the next audit confirms again
 	}
 	return r, nil
 }
 
-func (t Trust) confirm(l *ledger.Ledger) (r KeyReport, err error) {
-	d, err := workdir.Build("", l.Model.Spec, workdir.ProjectSettings(l.Genesis.Options))
-	if err != nil {
-		return r, err
+func (t Trust) recall(l *ledger.Ledger) (r keyRecord, ok bool) {
+	if t.Cache == "" {
+		return r, false
 	}
-	for _, member := range d.Members {
-		if member.Gnark.Digest() != l.Keys[member.Circuit].Digest() {
-			return r, verdict.Refusef("the ledger's %s key is for another circuit than its spec gives", member.Circuit)
-		}
-	}
-	var ceremony *gnark.Ceremony
-	if l.Genesis.Options.System == gnark.Groth16 {
-		if t.Transcript == "" {
-			return r, errors.New("to confirm Groth16 keys, add the ceremony's transcript with --transcript")
-		}
-		if ceremony, err = workdir.ReadCeremony(t.Transcript); err != nil {
-			return r, err
-		}
-	}
-	powers, err := d.LoadPowers(t.PowersOfTau)
-	if err != nil {
-		return r, err
-	}
-	keys, err := d.DeriveKeys(powers, ceremony)
-	if err != nil {
-		return r, err
-	}
-	for i, key := range keys {
-		if !bytes.Equal(key.VerifyingKey().Bytes(), l.Genesis.Keys[i]) {
-			return r, verdict.Refusef("the ledger's %s key does not follow from its spec and these files", d.Members[i].Circuit)
-		}
-	}
-	return confirmed(powers, ceremony, keys[0].VerifyingKey().Development()), nil
+	err := files.ReadJSON(t.cacheFile(l), "a confirmed key", keyRecordVersion, &r)
+	r.Cached = true
+	return r, err == nil && r.Confirmed
 }
 
-func confirmed(powers *gnark.PowersOfTau, ceremony *gnark.Ceremony, development bool) KeyReport {
-	r := KeyReport{Confirmed: true, Development: development, PowersOfTau: fmt.Sprintf("%x", powers.Hash()), PublicFile: powers.PublicName()}
-	r.RestsOn = "keys derived again from the spec and the public ceremony file " + r.PublicFile
-	if r.PublicFile == "" {
-		r.RestsOn = fmt.Sprintf("keys derived again from the spec and a powers-of-tau file (%.16s) that is not a known public one, so that you must trust who made it", r.PowersOfTau)
-	}
-	if ceremony == nil {
-		return r
-	}
-	for _, c := range ceremony.Contributions() {
-		r.Contributions = append(r.Contributions, Contribution{c.Name, fmt.Sprintf("%x", c.Receipt)})
-	}
-	r.RestsOn += fmt.Sprintf(", and on at least one of the ceremony's %d contributions being honest and not the trainer's", len(r.Contributions))
-	return r
+func (t Trust) cacheFile(l *ledger.Ledger) string {
+	parts := append([][]byte{[]byte(l.Genesis.Spec), domain.Number(l.Genesis.CircuitVersion)}, l.Genesis.Keys...)
+	return filepath.Join(t.Cache, fmt.Sprintf("%x.json", domain.Hash("zkuc/confirmed-keys/1", parts...)))
 }
 
 // DevKeys compiles a project's circuits into a folder, with development keys.

@@ -2,10 +2,16 @@ package unlearn
 
 import (
 	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/internal/keytrust"
 	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
@@ -50,4 +56,77 @@ func TestALedgersOwnWordForItsKeysCountsForNothing(t *testing.T) {
 	swapped := p.genesisWith(func(g *ledger.Genesis) { g.Keys[1] = testkit.Must(weakened(p).Gnark.SetupDev()).VerifyingKey().Bytes() })
 	_, err = Audit(t.Context(), swapped, AuditOptions{Trust: Trust{PowersOfTau: "unread", AllowDevKeys: true}})
 	refused(t, err, "train key is for another circuit")
+}
+
+var (
+	herReceipt   = strings.Repeat("a1", 32)
+	otherReceipt = strings.Repeat("b2", 32)
+)
+
+// cacheOfVersion1 returns a cache that confirms a ledger's keys, in the layout that has no level and no pins.
+func cacheOfVersion1(t *testing.T, l *ledger.Ledger, publicFile string) string {
+	t.Helper()
+	dir := t.TempDir()
+	testkit.Write(t, dir, filepath.Base(Trust{}.cacheFile(l)), fmt.Appendf(nil, `{
+  "version": 1, "confirmed": true, "development": false, "cached": false, "powers_of_tau": "00", "public_file": %q,
+  "contributions": [{"name": "first", "receipt": %q}, {"name": "second", "receipt": %q}],
+  "rests_on": "keys derived again"
+}`, publicFile, otherReceipt, herReceipt))
+	return dir
+}
+
+func TestACachedConfirmationIsGradedEachTime(t *testing.T) {
+	t.Parallel()
+	location := filepath.Join("testdata", "v1-federation", "ledger")
+	l := testkit.Must(Audit(t.Context(), location, AuditOptions{Trust: devTrust})).ledger
+	public, unknown := cacheOfVersion1(t, l, "ppot_0080_15.ptau"), cacheOfVersion1(t, l, "")
+	green := Trust{Cache: public, Contributions: herReceipt, Strict: true}
+	if r := testkit.Must(Audit(t.Context(), location, AuditOptions{Trust: green})).Keys; r.Level != Green || !r.Cached {
+		t.Errorf("got %+v", r)
+	}
+	for warning, trust := range map[string]Trust{
+		"not a known public": {Cache: unknown, Contributions: herReceipt},
+		"one party may have": {Cache: public},
+		"had no part":        {Cache: public, Contributions: herReceipt + "," + strings.Repeat("c3", 32)},
+		"development keys":   {AllowDevKeys: true, Contributions: herReceipt},
+	} {
+		if r := testkit.Must(Audit(t.Context(), location, AuditOptions{Trust: trust})).Keys; r.Level != Amber {
+			t.Errorf("%s: got %+v", warning, r)
+		}
+		trust.Strict = true
+		_, err := Audit(t.Context(), location, AuditOptions{Trust: trust})
+		refused(t, err, warning)
+	}
+}
+
+func TestAnOwnersFolderRemembersWhatSheEstablished(t *testing.T) {
+	t.Parallel()
+	location := filepath.Join("testdata", "v1-federation", "ledger")
+	l := testkit.Must(Audit(t.Context(), location, AuditOptions{Trust: devTrust})).ledger
+	o := testkit.Must(NewOwner(t.TempDir()))
+	defer o.Close()
+	join := func(location string, trust Trust) error {
+		read := func(s *models.Spec) (*models.Data, error) { return s.NewData("rows", synthetic.Rows(s, 1, 0)), nil }
+		_, err := o.Join(t.Context(), location, read, JoinOptions{Trust: trust})
+		return err
+	}
+	expect := func(when string, level keytrust.Level) {
+		if r := testkit.Must(o.keyReport()); r.Level != level || (level == Amber) != (len(r.Warnings) > 0) {
+			t.Errorf("%s: got %+v", when, r)
+		}
+	}
+	expect("without a record", Amber)
+	testkit.NoError(t, join(location, devTrust))
+	expect("on development keys", Amber)
+	testkit.NoError(t, join(location, Trust{Cache: cacheOfVersion1(t, l, "ppot_0080_15.ptau"), Contributions: herReceipt}))
+	expect("on confirmed keys", Green)
+	testkit.NoError(t, join(location, devTrust))
+	expect("after joining again without the cache", Green)
+
+	record := testkit.Fixture(t, "v1-federation/keys.json", testkit.Must(os.ReadFile(o.path(keyRecordFile))))
+	testkit.Write(t, o.dir, keyRecordFile, record)
+	expect("from a record of version 1", Green)
+	testkit.Write(t, o.dir, keyRecordFile, record[:20])
+	_, err := o.keyReport()
+	testkit.Fails(t, err, keyRecordFile, "damaged")
 }

@@ -51,9 +51,11 @@ func ParseKey(data []byte) (*Key, error) {
 	return k, nil
 }
 
-// Development reports whether the key records no ceremony contribution. Whoever made such a key
-// can forge proofs, and with one fresh from `snarkjs groth16 setup`, anyone can.
-func (k *Key) Development() bool { return k.file.Contributions == 0 }
+// Development reports whether the key records no ceremony contribution, so that whoever made it can
+// forge proofs, or has points under which anyone can, as one fresh from `snarkjs groth16 setup` does.
+func (k *Key) Development() bool {
+	return k.file.Contributions == 0 || groth16.Degenerate(k.file.Beta2, k.file.Gamma2, k.file.Delta2)
+}
 
 // VerificationKeyJSON returns snarkjs's verification_key.json.
 func (k *Key) VerificationKeyJSON() ([]byte, error) { return k.verifying.JSON() }

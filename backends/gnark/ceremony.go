@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zkuc/zkuc/internal/codec"
+	"github.com/zkuc/zkuc/internal/groth16"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 
@@ -135,9 +136,20 @@ func (c *Ceremony) verifyTurns() error {
 			if len(previous.Sigmas) != len(next.Sigmas) || previous.Verify(&next.Phase2) != nil {
 				return verdict.Refusef("contribution %d does not follow from the one before; go back to the transcript before it", t)
 			}
+			if slices.ContainsFunc(c.turns[:t], func(earlier turn) bool { return next.repeats(&earlier.states[i]) }) {
+				return verdict.Refusef("contribution %d adds no secret; go back to the transcript before it", t)
+			}
 		}
 	}
 	return nil
+}
+
+// repeats reports whether one of the secrets is, up to sign, what it was in an earlier state. The
+// turns between them then add nothing, however well they are proved.
+func (p *phase2) repeats(earlier *phase2) bool {
+	now, then := &p.Parameters.G2, &earlier.Parameters.G2
+	sameSigma := len(now.Sigma) > 0 && slices.EqualFunc(now.Sigma, then.Sigma, groth16.SameUpToSign)
+	return sameSigma || groth16.SameUpToSign(now.Delta, then.Delta)
 }
 
 // Finish verifies the whole transcript against the file and the circuits, and returns their keys,

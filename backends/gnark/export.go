@@ -25,7 +25,9 @@ func (k *VerifyingKey) Solidity() (string, error) {
 		return "", err
 	}
 	fmt.Fprintf(&source, "\n// zkuc circuit %x\n", k.digest)
-	if k.development {
+	if k.Degenerate() {
+		source.WriteString("// DEVELOPMENT KEY: it holds no secret, so anyone can forge proofs. Do not deploy it for real use.\n")
+	} else if k.development {
 		source.WriteString("// DEVELOPMENT KEY: whoever made it can forge proofs. Do not deploy it for real use.\n")
 	}
 	return source.String(), nil

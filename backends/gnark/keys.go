@@ -29,6 +29,7 @@ type prover interface {
 type verifier interface {
 	describe(c *codec.Codec, public int)
 	verify(proof []byte, public []ir.Element) error
+	degenerate() bool
 	solidity(w io.Writer) error
 	calldata(proof []byte, public []ir.Element) ([]byte, error)
 }
@@ -82,8 +83,8 @@ func (k *VerifyingKey) System() System { return k.system }
 // Digest returns that of the circuit which the key claims to be for.
 func (k *VerifyingKey) Digest() [32]byte { return k.digest }
 
-// Development reports whether the key is marked as made by one party.
-func (k *VerifyingKey) Development() bool { return k.development }
+// Development reports whether the key is marked as made by one party, or is degenerate.
+func (k *VerifyingKey) Development() bool { return k.development || k.Degenerate() }
 
 // Verify returns nil, or an error that is [ErrInvalid].
 func (k *VerifyingKey) Verify(proof Proof, public []ir.Element) error {

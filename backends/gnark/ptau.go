@@ -46,7 +46,7 @@ func LoadPowersOfTau(path string, circuits ...*Circuit) (*PowersOfTau, error) {
 // Hash is the file's BLAKE2b-512.
 func (p *PowersOfTau) Hash() [64]byte { return p.file.Hash }
 
-// PublicName names the file if it is one of the public Hermez ceremony's, and is empty otherwise.
+// PublicName names the file if it is one of PSE's or Hermez's public files, and is empty otherwise.
 // Keys from any other file are only as sound as the people who made it.
 func (p *PowersOfTau) PublicName() string { return p.file.Name }
 

@@ -31,7 +31,7 @@ type audited struct {
 
 func auditCommand(c *console) *cobra.Command {
 	var f auditFlags
-	command := c.command("audit LEDGER", "Check a ledger, from a folder or a static URL", `  zkuc audit ledger --ptau powersOfTau28_hez_final_15.ptau --transcript transcript
+	command := c.command("audit LEDGER", "Check a ledger, from a folder or a static URL", `  zkuc audit ledger --ptau ppot_0080_15.ptau --transcript transcript --contribution RECEIPT --strict
   zkuc audit https://example.org/ledger --html audit.html
   zkuc audit ledger --allow-dev-keys --prediction prediction.json`, 1, 1, func(args []string) error {
 		if err := spareInputs([]string{f.html}, f.receipt, f.waiver, f.prediction, f.PowersOfTau, f.Transcript); err != nil {
@@ -51,7 +51,8 @@ func auditCommand(c *console) *cobra.Command {
 			return err
 		}
 		if err == nil {
-			c.say("The audit passed. It rests on %s.\n", r.Keys.RestsOn)
+			c.say("The audit passed.\n")
+			describeTrust(c, r.Keys)
 		} else {
 			c.say("The audit failed.\n")
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/keytrust"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/unlearn"
@@ -31,7 +33,7 @@ func ptauFlag(command *cobra.Command, value *string) {
 func beginCommand(c *console) *cobra.Command {
 	var ptau, out string
 	command := c.command("begin DIR --ptau FILE -o TRANSCRIPT", "Start a transcript for a compiled folder",
-		"  zkuc ceremony begin build --ptau powersOfTau28_hez_final_15.ptau -o transcript", 1, 1, func(args []string) error {
+		"  zkuc ceremony begin build --ptau ppot_0080_15.ptau -o transcript", 1, 1, func(args []string) error {
 			if files.Exists(out) {
 				return fmt.Errorf("%s: exists, and may hold contributions; choose another name", out)
 			}
@@ -81,67 +83,74 @@ func contributeCommand(c *console) *cobra.Command {
 			if err := files.Write(args[0], ceremony.Bytes(), files.Public); err != nil {
 				return err
 			}
-			c.say("Contributed. Keep this receipt, and look for it with `zkuc ceremony verify --find`:\n%x\n", own.Receipt)
-			return result(c, contributions(own)[0])
+			c.say("Contributed. Keep this receipt. Look for it with `zkuc ceremony verify --find`, and name it to\n`zkuc audit` and `zkuc owner join` with --contribution:\n%x\n", own.Receipt)
+			return result(c, keytrust.Contributions(own)[0])
 		})
 	command.Flags().StringVar(&name, "name", "", "a public name for your contribution")
 	required(command, "name")
 	return command
 }
 
-func contributions(list ...gnark.Contribution) (out []unlearn.Contribution) {
-	for _, c := range list {
-		out = append(out, unlearn.Contribution{Name: c.Name, Receipt: fmt.Sprintf("%x", c.Receipt)})
-	}
-	return out
-}
-
 // derive verifies a transcript, and lists its contributions.
-func derive(c *console, d *workdir.Dir, transcript, ptau string) ([]*gnark.ProvingKey, []unlearn.Contribution, error) {
+func derive(c *console, d *workdir.Dir, transcript, ptau string) ([]*gnark.ProvingKey, keytrust.Report, error) {
 	ceremony, err := workdir.ReadCeremony(transcript)
 	if err != nil {
-		return nil, nil, err
+		return nil, keytrust.Report{}, err
 	}
 	c.begin("verifying the ceremony")
-	powers, err := loadPowers(c, d, ptau)
+	powers, err := d.LoadPowers(ptau)
 	if err != nil {
-		return nil, nil, err
+		return nil, keytrust.Report{}, err
 	}
 	keys, err := d.DeriveKeys(powers, ceremony)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", transcript, err)
+		return nil, keytrust.Report{}, fmt.Errorf("%s: %w", transcript, err)
 	}
-	list, rows := contributions(ceremony.Contributions()...), [][]string{{"turn", "receipt", "name"}}
-	for i, turn := range list {
+	r := keytrust.Derived(powers, ceremony, keys)
+	rows := [][]string{{"turn", "receipt", "name"}}
+	for i, turn := range r.Contributions {
 		rows = append(rows, []string{strconv.Itoa(i + 1), turn.Receipt, strconv.Quote(turn.Name)})
 	}
 	c.table(rows)
-	return keys, list, nil
+	return keys, r, nil
 }
 
 func verifyCeremonyCommand(c *console) *cobra.Command {
 	var ptau, find string
+	var trust unlearn.Trust
 	command := c.command("verify DIR TRANSCRIPT --ptau FILE", "Check a transcript, and find your contribution in it",
 		"  zkuc ceremony verify build transcript --ptau FILE --find RECEIPT", 2, 2, func(args []string) error {
+			receipts, err := keytrust.ParseReceipts(trust.Contributions)
+			if err != nil {
+				return err
+			}
 			d, err := workdir.Open(args[0])
 			if err != nil {
 				return err
 			}
-			_, list, err := derive(c, d, args[1], ptau)
+			_, r, err := derive(c, d, args[1], ptau)
 			if err != nil {
 				return err
 			}
-			if find != "" && !slices.ContainsFunc(list, func(turn unlearn.Contribution) bool { return strings.EqualFold(turn.Receipt, find) }) {
-				return verdict.Refusef("%s: is valid, but has no contribution with that receipt", args[1])
+			if find != "" {
+				at := slices.IndexFunc(r.Contributions, func(turn keytrust.Contribution) bool { return strings.EqualFold(turn.Receipt, find) })
+				if at < 0 {
+					return verdict.Refusef("%s: is valid, but has no contribution with that receipt", args[1])
+				}
+				receipts = append(receipts, r.Contributions[at].Receipt)
 			}
 			c.say("The transcript is valid.\n")
-			return result(c, struct {
+			r = r.Grade(gnark.Groth16, receipts)
+			err = judgeTrust(c, r, trust)
+			return errors.Join(err, result(c, struct {
 				outcome
-				Contributions []unlearn.Contribution `json:"contributions"`
-			}{outcomeOf(nil), list})
+				Contributions []keytrust.Contribution `json:"contributions"`
+				Keys          keytrust.Report         `json:"keys"`
+			}{outcomeOf(err), r.Contributions, r}))
 		})
 	ptauFlag(command, &ptau)
 	command.Flags().StringVar(&find, "find", "", "fail unless this `receipt` is among the contributions")
+	levelFlags(command, &trust)
 	return command
 }
 
@@ -158,16 +167,18 @@ func finishCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			keys, _, err := derive(c, d, args[1], ptau)
+			keys, r, err := derive(c, d, args[1], ptau)
 			if err != nil {
 				return err
 			}
 			if err := d.SaveKeys(keys); err != nil {
 				return err
 			}
-			return reportKeys(c, d, keysWritten{Development: keys[0].VerifyingKey().Development()}, start)
+			warnOfUnknownFile(c, ptau, r.PublicFile)
+			c.say("Names prove nothing. A verdict under these keys is green only for someone who names a receipt above.\n")
+			return reportKeys(c, d, keysWritten{Development: r.Development, PublicFile: r.PublicFile}, start)
 		})
 	ptauFlag(command, &ptau)
-	command.Flags().BoolVar(&force, "force", false, "replace keys that are not development keys")
+	command.Flags().BoolVar(&force, "force", false, forceUsage)
 	return command
 }

@@ -119,13 +119,6 @@ func userFolder(base func() (string, error), name string) string {
 	return filepath.Join(dir, "zkuc", name)
 }
 
-func trustFlags(command *cobra.Command, t *unlearn.Trust) {
-	command.Flags().BoolVar(&t.AllowDevKeys, "allow-dev-keys", false, "accept keys that are not confirmed, with which the trainer could forge proofs")
-	command.Flags().StringVar(&t.PowersOfTau, "ptau", "", "confirm the keys against this powers-of-tau `file`")
-	command.Flags().StringVar(&t.Transcript, "transcript", "", "and, for Groth16, this ceremony's `file`")
-	command.Flags().StringVar(&t.Cache, "cache", userFolder(os.UserCacheDir, "confirmed"), "the `folder` that remembers confirmed keys")
-}
-
 func workerIdentity() string { return userFolder(os.UserConfigDir, "worker.key") }
 
 type queueFlags unlearn.Queue

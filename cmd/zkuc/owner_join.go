@@ -11,12 +11,17 @@ import (
 	"github.com/zkuc/zkuc/unlearn"
 )
 
+// federationWarning is shown before she joins a federation, and before she signs a request in one.
+const federationWarning = "in a federation, the coordinator can recover a row that you forget or change, exactly, " +
+	"by subtracting the summed gradients of the rounds before and after. " +
+	"The other owners can estimate it from the weights. See docs/federation.md"
+
 func joinCommand(c *console) *cobra.Command {
 	var flags tableFlags
 	var options unlearn.JoinOptions
 	var out string
 	command := c.command("join DIR LEDGER DATA -o FILE", "Commit to a table, and write the package for the trainer",
-		"  zkuc owner join me ledger table.csv --ptau FILE --transcript FILE -o enrolment.age", 3, 3, func(args []string) error {
+		"  zkuc owner join me ledger table.csv --ptau FILE --transcript FILE --contribution RECEIPT -o enrolment.age", 3, 3, func(args []string) error {
 			if err := spareInputs([]string{out}, args[2], options.PowersOfTau, options.Transcript); err != nil {
 				return err
 			}
@@ -28,12 +33,20 @@ func joinCommand(c *console) *cobra.Command {
 			var data *models.Data
 			c.begin("auditing the ledger")
 			message, err := o.Join(context.Background(), args[1], func(spec *models.Spec) (_ *models.Data, err error) {
+				if spec.Protocol.Federated {
+					c.warn(federationWarning)
+				}
 				data, err = flags.read(c, spec, args[2])
 				return data, err
 			}, options)
 			if err != nil {
 				return err
 			}
+			keys, err := o.Keys()
+			if err != nil {
+				return err
+			}
+			describeTrust(c, keys)
 			if err := files.Write(out, message, files.Secret); err != nil {
 				return err
 			}
@@ -42,7 +55,8 @@ func joinCommand(c *console) *cobra.Command {
 				publicKey
 				written
 				tableReport
-			}{publicKey{o.Key()}, written{out}, reportOf(data)})
+				Keys unlearn.KeyReport `json:"keys"`
+			}{publicKey{o.Key()}, written{out}, reportOf(data), keys})
 		})
 	flags.add(command)
 	trustFlags(command, &options.Trust)

@@ -76,6 +76,7 @@ func predictCommand(c *console) *cobra.Command {
 	flags := tableFlags{ReadOptions: models.ReadOptions{Unlabeled: true}}
 	var dir string
 	var row int
+	var prover workdir.Prover
 	command := c.command("predict MODEL DATA", "Predict with a model from `zkuc train -o`, with or without a proof", `  zkuc predict model.json new.csv
   zkuc compile spec.yaml --circuit predict -o serve && zkuc setup serve --dev
   zkuc predict model.json new.csv --row 3 --prove serve && zkuc verify serve`, 2, 2, func(args []string) error {
@@ -97,7 +98,7 @@ func predictCommand(c *console) *cobra.Command {
 			Proof      *proved `json:"proof,omitempty"`
 		}{Commitment: model.Commitment}
 		if dir != "" {
-			if out.Proof, err = provePrediction(c, dir, workdir.Subject{Data: data, Model: model, FirstRow: first}); err != nil {
+			if out.Proof, err = provePrediction(c, dir, workdir.Subject{Data: data, Model: model, FirstRow: first}, prover); err != nil {
 				return err
 			}
 		}
@@ -109,10 +110,11 @@ func predictCommand(c *console) *cobra.Command {
 	flags.add(command)
 	command.Flags().IntVar(&row, "row", 0, "predict for this row alone (with --prove, the default is 1)")
 	command.Flags().StringVar(&dir, "prove", "", "prove the prediction into this `folder` of the predict circuit; the row's features become public")
+	zkeyFlags(command, &prover)
 	return command
 }
 
-func provePrediction(c *console, dir string, subject workdir.Subject) (*proved, error) {
+func provePrediction(c *console, dir string, subject workdir.Subject, prover workdir.Prover) (*proved, error) {
 	d, err := workdir.Open(dir)
 	if err != nil {
 		return nil, err
@@ -121,7 +123,7 @@ func provePrediction(c *console, dir string, subject workdir.Subject) (*proved, 
 		return nil, fmt.Errorf("%s: holds the %s circuit; compile with --circuit predict", dir, d.Circuit)
 	}
 	c.begin("proving")
-	p, err := d.Prove(context.Background(), subject, workdir.Prover{})
+	p, err := d.Prove(context.Background(), subject, prover)
 	if err != nil {
 		return nil, err
 	}

@@ -3,15 +3,12 @@ package main
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/internal/keytrust"
 	"github.com/zkuc/zkuc/internal/workdir"
 )
 
@@ -88,6 +85,11 @@ func reportProof(c *console, dir string, p *workdir.Proved) proved {
 	return out
 }
 
+func zkeyFlags(command *cobra.Command, prover *workdir.Prover) {
+	command.Flags().StringVar(&prover.ZKey, "zkey", "", "a .zkey `file` to use in place of the folder's")
+	command.Flags().BoolVar(&prover.Force, "force", false, "replace the folder's verification_key.json even if zkuc did not make it")
+}
+
 func proveCommand(c *console) *cobra.Command {
 	var flags subjectFlags
 	var prover workdir.Prover
@@ -125,70 +127,32 @@ func proveCommand(c *console) *cobra.Command {
 	flags.add(command)
 	choice(command, &prover.Name, "prover", workdir.Native, `for a .zkey: "native", "rapidsnark" or "snarkjs"`, workdir.Native, "rapidsnark", "snarkjs")
 	command.Flags().StringVar(&prover.Path, "prover-path", "", "that prover's executable, if it is not on PATH")
-	command.Flags().StringVar(&prover.ZKey, "zkey", "", "a .zkey `file` to use in place of the folder's")
+	zkeyFlags(command, &prover)
 	command.Flags().StringVar(&wtns, "wtns", "", "prove this .wtns `file` in place of a table")
 	return command
 }
 
-func verifyCommand(c *console) *cobra.Command {
-	var model string
-	command := c.command("verify DIR", "Check a proof", `  zkuc verify build
-  zkuc verify build --model COMMITMENT`, 1, 1, func(args []string) error {
-		start := time.Now()
-		s, err := workdir.LoadStored(args[0], true)
-		if err != nil {
-			return err
-		}
-		if err := s.Key.Verify(s.Proof, s.Public); err != nil {
-			return verdict.Refusef("%s: %w", args[0], err)
-		}
-		took, named := seconds(start), s.Named()
-		if model != "" && !slices.Equal(slices.Concat(named["model"], named["weights_after"]), []string{model}) {
-			return verdict.Refusef("%s: the proof holds, but not for the model with that commitment", args[0])
-		}
-		c.say("%s: the proof is valid\n", args[0])
-		for _, name := range slices.Sorted(maps.Keys(named)) {
-			c.say("  %s: %s\n", name, strings.Join(named[name], " "))
-		}
-		var said *prediction
-		if s.Dir != nil && s.Dir.Circuit == workdir.Predict {
-			features, outputs := s.Dir.Learner.DecodePrediction(s.Public)
-			said = describePrediction(c, s.Dir.Learner.Spec(), features, outputs)
-		}
-		if s.Key.Development() {
-			c.warn(developmentWarning)
-		}
-		return result(c, struct {
-			outcome
-			Development bool                `json:"development"`
-			Signals     map[string][]string `json:"public_signals"`
-			Prediction  *prediction         `json:"prediction,omitempty"`
-			Bytes       int                 `json:"proof_bytes"`
-			Seconds     float64             `json:"verify_seconds"`
-		}{outcomeOf(nil), s.Key.Development(), named, said, len(s.Proof.Body), took})
-	})
-	command.Long = "Checks the proof in a folder that zkuc wrote, or in one that holds only snarkjs's proof.json,\npublic.json and verification_key.json."
-	command.Flags().StringVar(&model, "model", "", "also require this `commitment` of a prediction's model, or of a step's new weights")
-	return command
-}
-
 func exportCommand(c *console) *cobra.Command {
-	var format, out string
+	var options workdir.ExportOptions
 	command := c.command("export DIR --format FORMAT -o OUT", "Write a Solidity verifier and calldata, or snarkjs's JSON files", `  zkuc export build --format solidity -o contract
   zkuc export build --format snarkjs -o for-snarkjs`, 1, 1, func(args []string) error {
-		names, development, err := workdir.Export(args[0], format, out)
+		names, key, err := workdir.Export(args[0], options)
 		if err != nil {
 			return err
 		}
 		c.say("wrote %s\n", strings.Join(names, ", "))
-		if development {
+		if key.Degenerate() {
+			c.warn(keytrust.DegenerateWarning)
+		} else if key.Development() {
 			c.warn(developmentWarning)
 		}
 		return result(c, struct {
-			Files []string `json:"files"`
-		}{names})
+			Files       []string `json:"files"`
+			Development bool     `json:"development"`
+		}{names, key.Development()})
 	})
-	choice(command, &format, "format", workdir.Solidity, `"solidity" or "snarkjs"`, workdir.Solidity, workdir.SnarkJS)
-	outFlag(command, &out, "the `folder` to write (default: DIR/FORMAT)")
+	choice(command, &options.Format, "format", workdir.Solidity, `"solidity" or "snarkjs"`, workdir.Solidity, workdir.SnarkJS)
+	outFlag(command, &options.Out, "the `folder` to write (default: DIR/FORMAT)")
+	command.Flags().BoolVar(&options.Force, "force", false, "replace a key or a contract that zkuc did not make")
 	return command
 }

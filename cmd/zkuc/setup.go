@@ -9,10 +9,14 @@ import (
 
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/keytrust"
 	"github.com/zkuc/zkuc/internal/workdir"
 )
 
-const developmentWarning = "these are development keys: whoever made them can forge proofs"
+const (
+	developmentWarning = keytrust.DevelopmentWarning
+	forceUsage         = "replace keys even if they are not development keys that zkuc made"
+)
 
 type keysWritten struct {
 	Development bool    `json:"development"`
@@ -25,7 +29,7 @@ func setupCommand(c *console) *cobra.Command {
 	var dev, force bool
 	var ptau string
 	command := c.command("setup DIR --dev|--ptau FILE", "Make a circuit's keys", `  zkuc setup build --dev
-  zkuc setup build --ptau powersOfTau28_hez_final_15.ptau
+  zkuc setup build --ptau ppot_0080_15.ptau
   zkuc setup anyones/circuit.r1cs --dev`, 1, 1, func(args []string) error {
 		if !dev && ptau == "" {
 			return errors.New("choose --dev or --ptau FILE")
@@ -54,7 +58,7 @@ func setupCommand(c *console) *cobra.Command {
 	})
 	command.Flags().BoolVar(&dev, "dev", false, "make development keys, which you could forge proofs with")
 	command.Flags().StringVar(&ptau, "ptau", "", "derive the keys from this snarkjs powers-of-tau `file`")
-	command.Flags().BoolVar(&force, "force", false, "replace keys that are not development keys")
+	command.Flags().BoolVar(&force, "force", false, forceUsage)
 	command.MarkFlagsMutuallyExclusive("dev", "ptau")
 	return command
 }
@@ -73,10 +77,16 @@ func reportKeys(c *console, d *workdir.Dir, written keysWritten, start time.Time
 
 func loadPowers(c *console, d *workdir.Dir, path string) (*gnark.PowersOfTau, error) {
 	powers, err := d.LoadPowers(path)
-	if err == nil && powers.PublicName() == "" {
-		c.warn("%s is consistent, but is not a known public file; the keys are only as sound as whoever made it", path)
+	if err == nil {
+		warnOfUnknownFile(c, path, powers.PublicName())
 	}
 	return powers, err
+}
+
+func warnOfUnknownFile(c *console, path, publicName string) {
+	if publicName == "" {
+		c.warn("%s is consistent, but is not a known public file; the keys are only as sound as whoever made it", path)
+	}
 }
 
 func setupFromPowers(c *console, d *workdir.Dir, path string) (keysWritten, error) {

@@ -1,6 +1,7 @@
 package iden3
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"math/bits"
@@ -17,6 +18,8 @@ const (
 	protocolGroth16 = 1
 	// maxDomain leaves room for the coset, which needs roots of twice the order.
 	maxDomain = 1 << 27
+	// emptyCeremonyBytes is a hash and a count.
+	emptyCeremonyBytes = 64 + 4
 )
 
 // Coefficient is one entry of matrix A (0) or B (1).
@@ -60,8 +63,14 @@ func (k *ZKey) Bytes() []byte {
 		s[id].g1(points...)
 	}
 	s[7].g2(k.B2...)
-	s[10] = make(writer, 64+4)
+	s[10] = make(writer, emptyCeremonyBytes)
 	return assemble("zkey", 1, s)
+}
+
+// IsOwnZKey reports whether Bytes wrote the file. snarkjs always records a hash of the circuit.
+func IsOwnZKey(data []byte) bool {
+	f, err := open(data, "zkey", 1)
+	return err == nil && bytes.Equal(f.section(10).rest, make([]byte, emptyCeremonyBytes))
 }
 
 // ParseZKey checks that points are on their curves, and that the verifier's are in their groups.

@@ -2,7 +2,6 @@
 package ptau
 
 import (
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -38,16 +37,16 @@ func Read(source io.ReaderAt, size int64, power int) (*File, error) {
 		return nil, err
 	}
 	if header.Power < power {
-		return nil, fmt.Errorf("has power %d, and power %d is needed; use %s or a larger file", header.Power, power, hermezName(power))
+		return nil, fmt.Errorf("has power %d, and power %d is needed; use %s or a larger file", header.Power, power, publicNames(power))
 	}
-	hash, _ := blake2b.New512(nil) // fails only for a key
-	if _, err := io.Copy(hash, io.NewSectionReader(source, 0, size)); err != nil {
+	f, err := identify(io.NewSectionReader(source, 0, size))
+	if err != nil {
 		return nil, err
 	}
-	f := &File{Hash: [blake2b.Size]byte(hash.Sum(nil))}
-	if known, ok := hermez[hex.EncodeToString(f.Hash[:])]; ok {
-		f.Name = hermezName(known)
-	} else if power = header.Power; power > maxUnknownPower {
+	if f.Name == "" {
+		power = header.Power
+	}
+	if f.Name == "" && power > maxUnknownPower {
 		return nil, fmt.Errorf("is not a known public file, and above power %d it is too large to check; download it again, or cut it with `snarkjs powersoftau truncate`", maxUnknownPower)
 	}
 	if f.Powers, err = header.Read(power, f.Name == ""); err != nil {
@@ -63,13 +62,6 @@ func (f *File) LagrangeBasis(n int) ([]bn254.G1Affine, error) {
 		return f.Lagrange[n-1 : 2*n-1], nil
 	}
 	return kzg.ToLagrangeG1(f.Tau[:n])
-}
-
-func hermezName(power int) string {
-	if power >= 28 {
-		return "powersOfTau28_hez_final.ptau"
-	}
-	return fmt.Sprintf("powersOfTau28_hez_final_%02d.ptau", max(power, 8))
 }
 
 func sum1(points []bn254.G1Affine, scalars []field.Element) (p bn254.G1Affine) {

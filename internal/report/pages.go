@@ -22,7 +22,7 @@ func Audit(r *unlearn.Report, refusal error) ([]byte, error) {
 		if page.Model, err = models.ParseSpec("the ledger's spec", []byte(r.Spec)); err != nil {
 			return nil, err
 		}
-		page.Trusted = r.Keys.Confirmed && !r.Keys.Development
+		page.Trusted = r.Keys.Level == unlearn.Green
 	}
 	return render("audit", page)
 }

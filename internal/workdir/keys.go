@@ -22,6 +22,8 @@ const (
 	snarkjsKeyFile   = "verification_key.json"
 	// TranscriptFile is where `setup --ptau` leaves its one-party Groth16 ceremony.
 	TranscriptFile = "ceremony.transcript"
+	// setupContributor names that party.
+	setupContributor = "zkuc setup"
 )
 
 // KeyBytes is the size of the proving key's file.
@@ -46,25 +48,6 @@ func (d *Dir) Circuits() ([]*gnark.Circuit, error) {
 		circuits = append(circuits, member.Gnark)
 	}
 	return circuits, nil
-}
-
-// GuardKeys refuses to go on where keys lie that cannot simply be made again.
-func (d *Dir) GuardKeys() error {
-	for _, member := range d.Each() {
-		if key, err := member.storedVerifyingKey(); err == nil && !key.Development() && !d.IsPortable() {
-			return errPrecious(member.file(verifyingKeyFile))
-		}
-		if zkey := member.file(zkeyFile); d.IsPortable() && files.Exists(zkey) {
-			if key, err := files.Parse(zkey, iden3.MaxBytes, circom.ParseKey); err != nil || !key.Development() {
-				return errPrecious(zkey)
-			}
-		}
-	}
-	return nil
-}
-
-func errPrecious(path string) error {
-	return fmt.Errorf("%s: is not a development key, and would be lost; move it away, or pass --force", path)
 }
 
 // SetupDev writes development keys.
@@ -228,10 +211,14 @@ func (d *Dir) setupZKey() error {
 	if err != nil {
 		return err
 	}
+	verifying, err := key.VerificationKeyJSON()
+	if err != nil {
+		return err
+	}
 	if err := files.Write(d.file(zkeyFile), zkey, files.Public); err != nil {
 		return err
 	}
-	return saveSnarkJSKey(d.Path, key)
+	return saveSnarkJSKey(d.Path, verifying, origin{Development: true})
 }
 
 // BeginCeremony starts a transcript for all of the folder's circuits.
@@ -248,13 +235,13 @@ func (d *Dir) BeginCeremony(powers *gnark.PowersOfTau) (*gnark.Ceremony, error) 
 func (d *Dir) SetupAlone(powers *gnark.PowersOfTau) (development bool, err error) {
 	var ceremony *gnark.Ceremony
 	if d.Target == Groth16 {
-		if earlier, err := ReadCeremony(d.file(TranscriptFile)); err == nil && len(earlier.Contributions()) > 1 {
-			return false, fmt.Errorf("%s: holds other parties' contributions; run `zkuc ceremony finish`, or move it away", d.file(TranscriptFile))
+		if err := guardTranscript(d.file(TranscriptFile)); err != nil {
+			return false, err
 		}
 		if ceremony, err = d.BeginCeremony(powers); err != nil {
 			return false, err
 		}
-		if _, err := ceremony.Contribute("zkuc setup"); err != nil {
+		if _, err := ceremony.Contribute(setupContributor); err != nil {
 			return false, err
 		}
 		if err := files.Write(d.file(TranscriptFile), ceremony.Bytes(), files.Public); err != nil {

@@ -27,7 +27,11 @@ const (
 )
 
 // Prover chooses how a .zkey is proved from. The zero value is Native with the folder's key.
-type Prover struct{ Name, Path, ZKey string }
+type Prover struct {
+	Name, Path, ZKey string
+	// Force replaces a verification_key.json of another key, even one that zkuc did not make.
+	Force bool
+}
 
 // Proved describes a proof that has been verified and saved.
 type Proved struct {
@@ -88,6 +92,8 @@ type zkey struct {
 	*circom.Key
 	dir, path string
 	tool      *circom.Tool
+	verifying []byte // its verification_key.json
+	foreign   bool
 }
 
 func loadZKey(dir string, prover Prover) (z zkey, err error) {
@@ -101,8 +107,18 @@ func loadZKey(dir string, prover Prover) (z zkey, err error) {
 	if prover.ZKey == "" && !files.Exists(z.path) {
 		return z, fmt.Errorf("%s: is missing; run `zkuc setup %s --dev`, or name a key with --zkey", z.path, dir)
 	}
-	z.Key, err = files.Parse(z.path, iden3.MaxBytes, circom.ParseKey)
-	return z, err
+	z.Key, err = files.Parse(z.path, iden3.MaxBytes, func(data []byte) (*circom.Key, error) {
+		z.foreign = !iden3.IsOwnZKey(data)
+		return circom.ParseKey(data)
+	})
+	if err != nil {
+		return z, err
+	}
+	z.verifying, err = z.VerificationKeyJSON()
+	if err != nil || prover.Force {
+		return z, err
+	}
+	return z, guardSnarkJSKey(dir, z.verifying)
 }
 
 func (z zkey) prove(ctx context.Context, wires []ir.Element, p *Proved) (save func() error, err error) {
@@ -114,7 +130,7 @@ func (z zkey) prove(ctx context.Context, wires []ir.Element, p *Proved) (save fu
 	}
 	p.Bytes, p.Development = groth16Bytes, z.Development()
 	return func() error {
-		return errors.Join(saveSnarkJSKey(z.dir, z.Key),
+		return errors.Join(saveSnarkJSKey(z.dir, z.verifying, origin{Development: p.Development, Foreign: z.foreign}),
 			files.Write(filepath.Join(z.dir, publicFile), proof.Public, files.Public), files.Write(filepath.Join(z.dir, snarkjsProofFile), proof.Proof, files.Public))
 	}, err
 }

@@ -1,12 +1,10 @@
 package workdir
 
 import (
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"path/filepath"
 
-	"github.com/zkuc/zkuc/backends/circom"
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/files"
@@ -14,32 +12,14 @@ import (
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 
-// origin marks a verification_key.json as a development key, for which snarkjs's format has no place.
-type origin struct {
-	Version     int    `json:"version"`
-	Key         string `json:"verification_key_sha256"`
-	Development bool   `json:"development"`
-}
-
-const originFile = "key_origin.json"
-
-func keyHash(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
-
-func saveSnarkJSKey(dir string, key *circom.Key) error {
-	data, err := key.VerificationKeyJSON()
-	if err != nil {
-		return err
-	}
-	return errors.Join(files.Write(filepath.Join(dir, snarkjsKeyFile), data, files.Public),
-		files.WriteJSON(filepath.Join(dir, originFile), origin{1, keyHash(data), key.Development()}, files.Public))
-}
-
 // Stored is a folder's verifying key and, if it has one, its proof.
 type Stored struct {
 	Key *gnark.VerifyingKey
 	gnark.Claim
 	// Dir is nil for a folder with nothing but snarkjs's files.
 	Dir *Dir
+
+	foreign bool // zkuc did not make the key
 }
 
 // LoadStored reads gnark's files or snarkjs's, as the folder's target says. A proof that is there
@@ -102,9 +82,9 @@ func (s *Stored) loadSnarkJS(dir string, withProof bool) (err error) {
 			return err
 		}
 	}
-	var o origin
-	marked := files.ReadJSON(filepath.Join(dir, originFile), "a key's origin", 1, &o) == nil && o.Key == keyHash(f.VerificationKey)
-	if s.Key, s.Claim, err = gnark.FromSnarkJS(f, marked && o.Development); err != nil {
+	o := readOrigin(dir, f.VerificationKey)
+	s.foreign = o.Foreign
+	if s.Key, s.Claim, err = gnark.FromSnarkJS(f, o.Development); err != nil {
 		return fmt.Errorf("%s%c%w", dir, filepath.Separator, err)
 	}
 	return nil
