@@ -2,13 +2,12 @@ package unlearn
 
 import (
 	"context"
-	"crypto/ecdh"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
@@ -16,65 +15,146 @@ import (
 	"github.com/zkuc/zkuc/internal/workdir"
 )
 
+// maxAbandoned is the number of unfinished sessions after which she stops answering.
+const maxAbandoned = 3
+
 // ServeOptions says how an owner takes part in a federated round.
 type ServeOptions struct {
 	// Keys is a copy of the project's keys, and Exchange the folder shared with the coordinator.
 	Keys, Exchange string
 	Progress       Progress
+	// Trust is needed only if her folder has no pins of the proving keys from when she joined.
+	Trust Trust
+	// Notice hears of risks that do not stop her. It may be nil.
+	Notice func(string)
 }
 
-// participant is an owner's side of one session.
+// participant is an owner's side of a round.
 type participant struct {
 	*Owner
 	options ServeOptions
-	party   int
-	session *round.Session
+	prover  *prover
+
+	party     int
+	session   *round.Session
+	last      *letter // the one that she answered last in this session
+	abandoned int
 }
 
 // Serve waits for the coordinator's next round, applies her own pending request, and sends her
-// masked gradients and her proofs. No row leaves her folder. It returns the round's number.
+// masked gradients and her proofs. It returns the round's number.
+//
+// She sends no row, but the coordinator can work out one that she forgets or changes from the
+// summed gradients of two rounds. docs/federation.md says who can learn what.
 func (o *Owner) Serve(ctx context.Context, options ServeOptions) (int, error) {
-	me, err := o.enrolled(ctx)
+	p, err := o.prepareToServe(ctx, options)
 	if err != nil {
 		return 0, err
 	}
-	if !o.ledger.Model.Spec.Protocol.Federated {
-		return 0, errors.New("this project is not federated; its trainer makes all proofs")
-	}
-	keys, err := workdir.Open(options.Keys)
-	if err != nil {
-		return 0, err
-	}
-	prover, err := newProver(ctx, keys, o.ledger, RoundOptions{})
-	if err != nil {
-		return 0, err
-	}
-	p := &participant{Owner: o, options: options}
-	for last := new(letter); ; {
-		m, err := o.await(ctx, o.ledger, mailbox(options.Exchange, "to", me.Owner), func(m *letter, plain []byte) bool {
-			fresh := m.Step == 0 && !slices.Contains(o.state.Sessions, m.Session)
-			return (fresh || p.session != nil && m.Session == last.Session && m.Step == last.Step+1) && o.ledger.Signed(exchangeTag, plain)
-		})
-		if err == nil && m.Step == 0 {
-			err = p.begin(ctx, m)
-		}
+	for {
+		m, err := p.inbox().await(ctx)
 		if err != nil {
 			return 0, err
 		}
-		steps := epochs(p.session.Plan)
-		if last = m; m.Step == len(steps) {
-			return m.Round, p.sendProofs(ctx, prover, m)
-		}
-		if err := p.sendShare(m, steps[m.Step]); err != nil {
+		done, err := p.answer(ctx, m)
+		if err != nil {
 			return 0, err
 		}
+		if done {
+			return m.Round, nil
+		}
 	}
+}
+
+func (o *Owner) prepareToServe(ctx context.Context, options ServeOptions) (*participant, error) {
+	if _, err := o.enrolled(ctx); err != nil {
+		return nil, err
+	}
+	if !o.ledger.Model.Spec.Protocol.Federated {
+		return nil, errors.New("this project is not federated; its trainer makes all proofs")
+	}
+	if err := checkExchangeKeys(o.ledger); err != nil {
+		return nil, err
+	}
+	keys, err := workdir.Open(options.Keys)
+	if err != nil {
+		return nil, err
+	}
+	prover, err := newProver(ctx, keys, o.ledger, RoundOptions{})
+	if err != nil {
+		return nil, err
+	}
+	p := &participant{Owner: o, options: options, prover: prover}
+	return p, p.checkProvingKeys()
+}
+
+func (p *participant) notice(message string) {
+	if p.options.Notice != nil {
+		p.options.Notice(message)
+	}
+}
+
+func (p *participant) inbox() inbox {
+	return inbox{
+		folder: p.folder, ledger: p.ledger, sender: "the coordinator",
+		path:   mailbox(p.options.Exchange, "to", p.state.Enrolment.Owner),
+		signed: func(plain []byte) bool { return p.ledger.Signed(exchangeTag, plain) },
+		wanted: p.isDue,
+		live:   func(m *letter) bool { return !m.isProbe() && m.Round > len(p.ledger.Rounds) },
+	}
+}
+
+// isDue accepts the start of a new session, or the next step of the present one.
+func (p *participant) isDue(m *letter) bool {
+	if m.Step == 0 {
+		return !slices.Contains(p.state.Sessions, m.Session)
+	}
+	return p.last != nil && m.Session == p.last.Session && m.Round == p.last.Round && m.Step == p.last.Step+1
+}
+
+// answer reports whether the letter was the session's last.
+func (p *participant) answer(ctx context.Context, m *letter) (done bool, err error) {
+	if m.Step == 0 {
+		if err := p.begin(ctx, m); err != nil {
+			return false, err
+		}
+	}
+	steps := epochs(p.session.Plan)
+	if m.Step == len(steps) {
+		return true, p.sendProofs(ctx, m)
+	}
+	if err := p.sendShare(m, steps[m.Step]); err != nil {
+		return false, err
+	}
+	p.last = m
+	return false, nil
+}
+
+// countAbandoned limits what the coordinator gets without proof. Only a published round shows that
+// the weights after the first were the true ones, and not chosen to probe the owners' rows.
+func (p *participant) countAbandoned() error {
+	if p.last == nil || p.last.Step == 0 {
+		return nil
+	}
+	p.abandoned++
+	if p.abandoned >= maxAbandoned {
+		return fmt.Errorf("the coordinator abandoned %d sessions after it got her gradients at weights that it never proved; "+
+			"ask it why before you serve again", p.abandoned)
+	}
+	p.notice("the coordinator started again, after it got her gradients at weights that it never proved")
+	return nil
 }
 
 // begin records the session before she answers, so that its masks can never hide two gradients.
 func (p *participant) begin(ctx context.Context, m *letter) error {
+	if err := p.countAbandoned(); err != nil {
+		return err
+	}
 	me, err := p.enrolled(ctx)
 	if err != nil {
+		return err
+	}
+	if err := checkExchangeKeys(p.ledger); err != nil { // owners may have joined while she waited
 		return err
 	}
 	p.state.Sessions = append(p.state.Sessions, m.Session)
@@ -101,19 +181,42 @@ func (p *participant) reply(to *letter, m letter) error {
 	return post(mailbox(p.options.Exchange, "from", p.state.Enrolment.Owner), signed, p.ledger.Genesis.Recipient)
 }
 
+// openWeights takes in the epoch's weights. The first are public, so she has them already.
+func (p *participant) openWeights(m *letter, slot round.Slot) error {
+	first := p.session.Openings[weightsSlot(p.session.Plan, epochs(p.session.Plan)[0])]
+	public, n := weightsLetter(0, first), len(first.Values[0])
+	switch {
+	case len(m.Values) != len(public.Values) || len(m.Commitments) != 1:
+		return verdict.Refusef("the coordinator's weights do not fit the spec")
+	case m.Step > 0:
+		p.session.Openings[slot] = &round.Opening{Values: [][]field.Element{m.Values[:n]}, Blinder: m.Values[n]}
+	case !slices.Equal(m.Values, public.Values):
+		return verdict.Refusef("the coordinator's first weights are not the spec's")
+	}
+	return nil
+}
+
+// sendShare answers only weights that open the commitment which the coordinator signed with them.
+// sendProofs holds the round's statement to that commitment, and the audit holds it to the update.
 func (p *participant) sendShare(m *letter, jobs []int) error {
 	s := p.session
-	if n := len(m.Values) - 1; m.Step > 0 && n > 0 { // the first weights are public
-		s.Openings[weightsSlot(s.Plan, jobs)] = &round.Opening{Values: [][]field.Element{m.Values[:n]}, Blinder: m.Values[n]}
+	weights := weightsSlot(s.Plan, jobs)
+	if err := p.openWeights(m, weights); err != nil {
+		return err
 	}
 	var last round.Job
 	for _, job := range jobs {
 		if s.Jobs[job].Party != p.party {
 			continue
 		}
-		if last = s.Jobs[job]; s.Rehearse(job) != nil {
+		last = s.Jobs[job]
+		if s.Rehearse(job) != nil {
 			return verdict.Refusef("the coordinator's weights do not fit the spec")
 		}
+	}
+	// Rehearsing computed the commitment of the weights that she used.
+	if s.Openings[weights].Commitment != m.Commitments[0] {
+		return verdict.Refusef("the coordinator's weights for epoch %d are not those that it committed to", m.Step+1)
 	}
 	share := slices.Concat(slices.Concat(s.Openings[last.Slots[0]].Values...), s.Openings[last.Slots[1]].Values[0])
 	mask, err := p.pairwiseMask(p.party, m, len(share))
@@ -127,45 +230,19 @@ func (p *participant) sendShare(m *letter, jobs []int) error {
 }
 
 // sendProofs derives the challenges herself. Chosen ones could test guesses at her rows.
-func (p *participant) sendProofs(ctx context.Context, prover *prover, m *letter) error {
+func (p *participant) sendProofs(ctx context.Context, m *letter) error {
 	statement, err := p.session.Bind(m.Commitments)
 	if err != nil {
 		return verdict.Refuse(err)
 	}
 	for i, own := range p.session.Commitments() {
 		if !own.IsZero() && own != m.Commitments[i] {
-			return verdict.Refusef("the coordinator changed one of her commitments")
+			return verdict.Refusef("the coordinator changed a commitment of hers, or of the weights that it sent her")
 		}
 	}
-	proved, err := proveOwn(ctx, prover, p.session, statement, p.party, p.options.Progress)
+	proved, err := proveOwn(ctx, p.prover, p.session, statement, p.party, p.options.Progress)
 	if err != nil {
 		return err
 	}
 	return p.reply(m, letter{Proved: proved})
-}
-
-// pairwiseMask sums, over the other owners, a stream that she shares with each. The owner with
-// the lower key adds it and the other subtracts it.
-func (o *Owner) pairwiseMask(party int, m *letter, n int) ([]field.Element, error) {
-	// The masks cancel only among owners who got the same letter, so the coordinator cannot single
-	// one out with weights of her own.
-	mask, seen := make([]field.Element, n), domain.Hash("zkuc/letter/1", codec.Encode(m.describer(o.ledger)))
-	for at, other := range o.ledger.Owners {
-		if at == party {
-			continue
-		}
-		public, _ := ecdh.X25519().NewPublicKey(other.Exchange[:]) // fails only on length
-		shared, err := o.exchangeKey().ECDH(public)
-		if err != nil {
-			return nil, verdict.Refusef("owner %.8x has an exchange key of small order", other.Owner)
-		}
-		for i := range mask {
-			v := domain.Element("zkuc/pairwise-mask/1", o.ledger.Project[:], shared, seen[:], domain.Number(i))
-			if at < party {
-				v.Neg(&v)
-			}
-			mask[i].Add(&mask[i], &v)
-		}
-	}
-	return mask, nil
 }

@@ -19,6 +19,7 @@ var federatedSpec = logistic.Spec("optimizer: bgd, batch: 3, max_rows: 12, learn
 func (p *project) federatedRound() error {
 	group, ctx := errgroup.WithContext(p.Context())
 	for _, o := range p.owners {
+		p.pinKeys(o)
 		group.Go(func() error {
 			_, err := o.Serve(ctx, ServeOptions{Keys: p.path("keys"), Exchange: p.path("exchange")})
 			return err

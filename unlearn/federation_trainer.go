@@ -3,6 +3,7 @@ package unlearn
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"slices"
 
@@ -27,17 +28,23 @@ func (t *Trainer) coordinate(ctx context.Context, a *attempt, p *prover, options
 	if options.Exchange == "" {
 		return nil, errors.New("a federated round needs --exchange, a folder that it shares with each owner's `zkuc owner serve`")
 	}
+	if err := checkExchangeKeys(t.ledger); err != nil {
+		return nil, err
+	}
 	session, err := round.NewSession(a.plan, a.secrets)
 	if err != nil {
 		return nil, err
 	}
 	c := &coordinator{Trainer: t, attempt: a, session: session, exchange: options.Exchange, id: round.NewSeed()}
 	defer c.clearMailboxes()
+	if err := c.probe(); err != nil {
+		return nil, err
+	}
 	var answers []*letter
 	steps := epochs(a.plan)
 	for step, jobs := range steps {
 		weights := session.Openings[weightsSlot(a.plan, jobs)]
-		if err := c.send(letter{Step: step, Values: append(slices.Clone(weights.Values[0]), weights.Blinder)}); err != nil {
+		if err := c.send(weightsLetter(step, weights)); err != nil {
 			return nil, err
 		}
 		if answers, err = c.collect(ctx, step); err != nil {
@@ -55,15 +62,27 @@ func (t *Trainer) coordinate(ctx context.Context, a *attempt, p *prover, options
 
 func (c *coordinator) clearMailboxes() {
 	for _, m := range c.state.Owners {
-		_, _ = os.Remove(mailbox(c.exchange, "to", m.Key)), os.Remove(mailbox(c.exchange, "from", m.Key)) // they may never have been written
+		for _, direction := range []string{"to", "from"} {
+			path := mailbox(c.exchange, direction, m.Key)
+			_, _ = os.Remove(path), os.Remove(firstMailbox(path)) // they may never have been written
+		}
 	}
 }
 
-func (c *coordinator) send(m letter) error {
+func (c *coordinator) send(m letter) error { return c.sendAs(letterVersion, m) }
+
+// probe draws an answer from any owner who runs version 1, so that collect can name her.
+func (c *coordinator) probe() error { return c.sendAs(firstLetterVersion, letter{}) }
+
+func (c *coordinator) sendAs(version int, m letter) error {
 	m.Session, m.Round, m.VRF = c.id, c.record.Number, c.record.VRF
-	signed := ledger.Sign(c.signingKey(), exchangeTag, c.ledger.Project, codec.Encode(m.describer(c.ledger)))
+	signed := ledger.Sign(c.signingKey(), exchangeTag, c.ledger.Project, codec.Encode(m.describerOf(version, c.ledger)))
 	for _, owner := range c.state.Owners {
-		if err := post(mailbox(c.exchange, "to", owner.Key), signed, owner.Recipient); err != nil {
+		path := mailbox(c.exchange, "to", owner.Key)
+		if version == firstLetterVersion {
+			path = firstMailbox(path)
+		}
+		if err := post(path, signed, owner.Recipient); err != nil {
 			return err
 		}
 	}
@@ -72,9 +91,13 @@ func (c *coordinator) send(m letter) error {
 
 func (c *coordinator) collect(ctx context.Context, step int) (answers []*letter, err error) {
 	for _, owner := range c.state.Owners {
-		m, err := c.await(ctx, c.ledger, mailbox(c.exchange, "from", owner.Key), func(m *letter, plain []byte) bool {
-			return m.Session == c.id && m.Step == step && ownerSigned(owner.Key, plain)
-		})
+		m, err := inbox{
+			folder: c.folder, ledger: c.ledger, sender: fmt.Sprintf("owner %.8x", owner.Key),
+			path:   mailbox(c.exchange, "from", owner.Key),
+			signed: func(plain []byte) bool { return ownerSigned(owner.Key, plain) },
+			wanted: func(m *letter) bool { return m.Session == c.id && m.Step == step },
+			live:   func(m *letter) bool { return m.Session == c.id },
+		}.await(ctx)
 		if err != nil {
 			return nil, err
 		}

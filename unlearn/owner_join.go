@@ -36,6 +36,9 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if known, _ := l.Owner(o.secret().Public()); known != nil {
 		return nil, fmt.Errorf("%s: this owner is enrolled already; for more rows, join from a new folder", o.dir)
 	}
+	if err := checkExchangeKeys(l); err != nil {
+		return nil, err
+	}
 	data, err := read(l.Model.Spec)
 	if err != nil {
 		return nil, err
@@ -53,6 +56,9 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	}
 	s.Enrolment.Signature = o.secret().Sign(s.Enrolment.Message(l.Project))
 	if err := l.CheckEnrolment(&s.Enrolment); err != nil {
+		return nil, err
+	}
+	if err := checkExchangeKey(l, &s.Enrolment); err != nil {
 		return nil, err
 	}
 	if err := o.adopt(l, s); err != nil {

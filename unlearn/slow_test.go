@@ -3,6 +3,7 @@
 package unlearn
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/zkuc/zkuc/backends/gnark"
@@ -52,6 +53,24 @@ func TestSlowRealKeysAreConfirmedOnBothSystems(t *testing.T) {
 			cached := testkit.Must(Audit(t.Context(), p.path("ledger"), cacheOnly)).Keys
 			if !confirmed.Confirmed || confirmed.Cached || !cached.Cached || cached.RestsOn != confirmed.RestsOn || len(cached.Contributions) != 2-2*int(options.System) {
 				t.Errorf("got %+v, and then %+v", confirmed, cached)
+			}
+
+			if confirmed.Level != Amber || !slices.Equal(cached.Warnings, confirmed.Warnings) {
+				t.Errorf("a file of unknown origin gives %+v, and then %+v", confirmed, cached)
+			}
+
+			// She pins the keys that the trainer derived on its own.
+			o := p.newOwner()
+			read := func(s *models.Spec) (*models.Data, error) { return s.NewData("rows", p.tables[0]), nil }
+			testkit.Must(o.Join(t.Context(), p.genesisWith(func(*ledger.Genesis) {}), read, JoinOptions{Trust: cacheOnly.Trust}))
+			record, _, err := o.loadKeyRecord()
+			testkit.NoError(t, err)
+			for _, member := range p.trainer.keys.Members {
+				key := testkit.Must(member.ProvingKey())
+				testkit.NoError(t, key.Check())
+				if record.Pins[member.Circuit] != pinOf(key) {
+					t.Errorf("she pinned another %s key", member.Circuit)
+				}
 			}
 
 			passed := p.genesisWith(func(g *ledger.Genesis) {

@@ -23,6 +23,7 @@ const (
 
 type prover interface {
 	describe(c *codec.Codec)
+	fits(v verifier) bool
 	prove(solution *gates.Solution, v verifier) ([]byte, error)
 }
 

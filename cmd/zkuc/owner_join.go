@@ -71,6 +71,7 @@ func serveCommand(c *console) *cobra.Command {
 	command := ownerAction(c, "serve DIR --keys DIR --exchange DIR", "Take part in the next round of a federation",
 		"  zkuc owner serve me --keys keys --exchange shared-folder", 1, func(o *unlearn.Owner, _ []string) error {
 			options.Progress = c.begin("taking part in the round")
+			options.Notice = func(message string) { c.warn("%s", message) }
 			number, err := o.Serve(context.Background(), options)
 			if err != nil {
 				return err
@@ -80,6 +81,7 @@ func serveCommand(c *console) *cobra.Command {
 		})
 	command.Flags().StringVar(&options.Keys, "keys", "", "a copy of the project's keys `folder`")
 	command.Flags().StringVar(&options.Exchange, "exchange", "", "the `folder` that you share with the coordinator")
+	trustFlags(command, &options.Trust)
 	required(command, "keys", "exchange")
 	return command
 }
