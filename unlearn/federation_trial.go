@@ -99,7 +99,8 @@ func trialSession(l *ledger.Ledger, kind trialKind) (*round.Session, error) {
 	}
 	other := block // a federation needs two owners
 	other.Owner = 1
-	plan, err := round.NewPlan(&round.Context{Model: l.Model, Project: l.Project, Blocks: []round.Block{block, other}}, header, math.MaxInt)
+	federation := &round.Context{Model: l.Model, Project: l.Project, Blocks: []round.Block{block, other}}
+	plan, err := round.NewPlan(federation, header, math.MaxInt)
 	if err != nil {
 		return nil, err
 	}

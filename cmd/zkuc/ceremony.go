@@ -83,7 +83,8 @@ func contributeCommand(c *console) *cobra.Command {
 			if err := files.Write(args[0], ceremony.Bytes(), files.Public); err != nil {
 				return err
 			}
-			c.say("Contributed. Keep this receipt. Look for it with `zkuc ceremony verify --find`, and name it to\n`zkuc audit` and `zkuc owner join` with --contribution:\n%x\n", own.Receipt)
+			c.say("Contributed. Keep this receipt. Look for it with `zkuc ceremony verify --find`, and name it to\n"+
+				"`zkuc audit` and `zkuc owner join` with --contribution:\n%x\n", own.Receipt)
 			return result(c, keytrust.Contributions(own)[0])
 		})
 	command.Flags().StringVar(&name, "name", "", "a public name for your contribution")

@@ -19,7 +19,8 @@ func TestThePageIsGreenOnlyAtLevelGreen(t *testing.T) {
 		t.Errorf("a green verdict gives:\n%s", green)
 	}
 	amber := page(unlearn.KeyReport{Level: unlearn.Amber, Confirmed: true, Cached: true, Warnings: []string{"an <unknown> file"}})
-	if strings.Contains(amber, "verdict good") || !strings.Contains(amber, "Trust level: amber") || !strings.Contains(amber, "an &lt;unknown&gt; file") {
+	if strings.Contains(amber, "verdict good") || !strings.Contains(amber, "Trust level: amber") ||
+		!strings.Contains(amber, "an &lt;unknown&gt; file") {
 		t.Errorf("confirmed keys at level amber give:\n%s", amber)
 	}
 }
