@@ -25,7 +25,7 @@ func runTerminalScripts(t *testing.T, withProject bool) {
 			return nil
 		},
 		Condition: func(name string) (bool, error) { return name == "project" && withProject, nil },
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": statusOf, "edit": edit, "unescape": unescape},
+		Cmds:      map[string]func(*testscript.TestScript, bool, []string){"status": statusOf, "edit": edit, "unescape": unescape},
 	})
 }
 
