@@ -52,6 +52,12 @@ type Report struct {
 	Owners  []OwnerReport `json:"owners"`
 	Rounds  []RoundReport `json:"rounds"`
 	Spec    string        `json:"spec"`
+	// LateEnrolments lists the owners who enrolled after a round. Dismissed lists those whom the
+	// trainer took off the ledger before any round used their rows.
+	LateEnrolments []LateEnrolment `json:"late_enrolments"`
+	Dismissed      []LateEnrolment `json:"dismissed"`
+	// Warnings says what a pass does not rule out in this project, apart from its keys.
+	Warnings []string `json:"warnings"`
 
 	ledger *ledger.Ledger
 	pins   map[string]string
@@ -100,7 +106,7 @@ func Audit(ctx context.Context, location string, options AuditOptions) (*Report,
 		return r, err
 	}
 	if options.Head != "" && !slices.ContainsFunc(l.Hashes, func(h ledger.Hash) bool { return hex.EncodeToString(h[:]) == options.Head }) {
-		return r, verdict.Refusef("the ledger does not hold the entry %.16s seen earlier, so it was forked or rolled back", options.Head)
+		return r, missingHead(location, options.Head)
 	}
 	if n := len(r.Rounds); options.RequireConfirmations && n > 0 && r.Rounds[n-1].Confirmed < r.Rounds[n-1].Owners {
 		return r, verdict.Refusef("round %d is countersigned by %d of its %d owners", n, r.Rounds[n-1].Confirmed, r.Rounds[n-1].Owners)
@@ -108,6 +114,14 @@ func Audit(ctx context.Context, location string, options AuditOptions) (*Report,
 	keys, err := options.judge(l)
 	r.Keys, r.pins = keys.KeyReport, keys.Pins
 	return r, err
+}
+
+// missingHead is a verdict only for a folder. A hash does not say whether a host's copy is merely short.
+func missingHead(location, head string) error {
+	if ledger.IsURL(location) {
+		return fmt.Errorf("the host does not serve the entry %.16s seen earlier; its copy may lag, so try again later, and if that stays so, the ledger was forked or rolled back", head)
+	}
+	return verdict.Refusef("the ledger does not hold the entry %.16s seen earlier, so it was forked or rolled back", head)
 }
 
 func newReport(l *ledger.Ledger) *Report {
@@ -125,6 +139,8 @@ func newReport(l *ledger.Ledger) *Report {
 	for _, outcome := range l.Rounds {
 		r.Rounds = append(r.Rounds, roundReport(l, outcome))
 	}
+	r.LateEnrolments, r.Dismissed = lateEnrolments(l), dismissals(l)
+	r.Warnings = warnings(l)
 	return r
 }
 

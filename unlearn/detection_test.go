@@ -75,7 +75,15 @@ func TestWatchingForOneRoundAndForEver(t *testing.T) {
 		if second := p.round(); !slices.Equal(flaggedRows(first.Flags, p.owners[0]), []int{4}) || !slices.Equal(flaggedRows(second.Flags, p.owners[0]), later) {
 			t.Errorf("%s: the rounds flag %v and %v", watch, first.Flags, second.Flags)
 		}
+		// The second round of a short watch has nothing to watch, and must not hide the first's flag.
+		if flags := testkit.Must(p.check(0, nil)).Flags; len(flags) != 1 || flags[0].Row != 4 || flags[0].Steps != 1+len(later) {
+			t.Errorf("%s: she sees %+v", watch, flags)
+		}
+		if d := testkit.Must(p.owners[0].Draft(t.Context(), DraftOptions{Flagged: true})); len(d.Changes) != 1 || d.Changes[0].Row != 4 {
+			t.Errorf("%s: she would forget %+v", watch, d.Changes)
+		}
 		p.matchesPlainTraining()
+		p.hasForeseenSize()
 	}
 }
 

@@ -76,8 +76,14 @@ func describeRequest(c *codec.Codec, m *round.Model, r *round.Request) {
 // envelope starts a message or a stored file: its kind, and the project that it belongs to.
 func envelope(c *codec.Codec, kind string, project [32]byte) {
 	c.Header(kind, formatVersion)
+	ofProject(c, project)
+}
+
+// ofProject follows the header of whatever belongs to one project.
+func ofProject(c *codec.Codec, project [32]byte) {
 	stored := project
-	if c.Fixed(stored[:]); stored != project {
+	c.Fixed(stored[:])
+	if stored != project {
 		c.Failf("it belongs to another project")
 	}
 }

@@ -100,7 +100,7 @@ func TestAFolderWithoutPinsMustSettleItsTrustFirst(t *testing.T) {
 	testkit.NoError(t, os.Remove(o.path(keyRecordFile)))
 	refused(t, p.getReady(o, Trust{}), "no pins", "--allow-dev-keys")
 	refused(t, p.getReady(o, Trust{Cache: cacheOfVersion1(t, p.trainer.ledger, "")}), "no pins", "--ptau")
-	if r := testkit.Must(o.keyReport()); r.Level != Amber || !r.Development {
+	if r := testkit.Must(o.Keys()); r.Level != Amber || !r.Development {
 		t.Errorf("got %+v", r)
 	}
 	testkit.NoError(t, errors.Join(p.getReady(o, devTrust), p.getReady(o, Trust{})))

@@ -157,6 +157,9 @@ func (p *participant) begin(ctx context.Context, m *letter) error {
 	if err := checkExchangeKeys(p.ledger); err != nil { // owners may have joined while she waited
 		return err
 	}
+	if err := p.restore(me); err != nil {
+		return err
+	}
 	p.state.Sessions = append(p.state.Sessions, m.Session)
 	if err := p.save(); err != nil {
 		return err
@@ -239,6 +242,9 @@ func (p *participant) sendProofs(ctx context.Context, m *letter) error {
 		if !own.IsZero() && own != m.Commitments[i] {
 			return verdict.Refusef("the coordinator changed a commitment of hers, or of the weights that it sent her")
 		}
+	}
+	if err := p.deposit(m.Round); err != nil {
+		return err
 	}
 	proved, err := proveOwn(ctx, p.prover, p.session, statement, p.party, p.options.Progress)
 	if err != nil {

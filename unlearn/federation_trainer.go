@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
@@ -37,6 +37,10 @@ func (t *Trainer) coordinate(ctx context.Context, a *attempt, p *prover, options
 	}
 	c := &coordinator{Trainer: t, attempt: a, session: session, exchange: options.Exchange, id: round.NewSeed()}
 	defer c.clearMailboxes()
+	defer c.collectDeposits()
+	if err := c.returnDeposits(); err != nil {
+		return nil, err
+	}
 	if err := c.probe(); err != nil {
 		return nil, err
 	}
@@ -64,7 +68,7 @@ func (c *coordinator) clearMailboxes() {
 	for _, m := range c.state.Owners {
 		for _, direction := range []string{"to", "from"} {
 			path := mailbox(c.exchange, direction, m.Key)
-			_, _ = os.Remove(path), os.Remove(firstMailbox(path)) // they may never have been written
+			_, _ = files.Remove(path), files.Remove(firstMailbox(path)) // they may never have been written
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/files"
@@ -35,13 +36,59 @@ func fixture(t testing.TB) string {
 	testkit.Write(t, p.dir, "request.age", request)
 	prediction := testkit.Must(p.trainer.Predict(p.tables[0][0]))
 	testkit.NoError(t, files.WriteJSON(p.path("prediction.json"), prediction, files.Public))
-	testkit.NoError(t, os.RemoveAll(p.path("keys")))
+	p.storeFixture(dir)
+	return dir
+}
+
+func (p *project) storeFixture(dir string) {
+	testkit.NoError(p, os.RemoveAll(p.path("keys")))
 	for name, data := range contents(p.dir) {
 		if base := filepath.Base(name); base != "proving.key" && base != ".lock" {
-			testkit.Write(t, dir, name, data)
+			testkit.Write(p, dir, name, data)
 		}
 	}
+}
+
+// fixtureOfRequests2 has the second version of the roles' messages and folders, from generated rows:
+// a dismissal, a replaced request that a round applied, an accepted one that is long overdue, and
+// an answer to a restored folder.
+func fixtureOfRequests2(t testing.TB) string {
+	t.Helper()
+	dir := filepath.Join("testdata", "requests-v2")
+	if _, err := os.Stat(dir); err == nil || os.Getenv("ZKUC_WRITE_FIXTURES") == "" {
+		return dir
+	}
+	p := newProject(t, basicSpec, 4, 2, 1)
+	p.trainer.now = clockAt(time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC))
+	p.owners[0].now = p.trainer.now
+	testkit.Must(p.trainer.Dismiss(p.owners[2].Key()))
+	restore := p.backUp(1)
+	p.ask(0, "forget: [{rows: [2]}]")
+	p.ask(0, p.flip(0, 1))
+	testkit.Must(p.trainer.Accept(p.sign(1, "forget: [{rows: [1]}]")))
+	p.round()
+	p.ask(0, "forget: [{rows: [3]}]")
+	restore()
+	request := testkit.Must(testkit.Must(p.owners[1].Draft(t.Context(), DraftOptions{})).Sign())
+	testkit.Write(t, p.dir, "request.age", request)
+	testkit.Write(t, p.dir, "recovery.age", testkit.Must(p.trainer.Accept(request)).Receipt)
+	p.storeFixture(dir)
 	return dir
+}
+
+func TestMessagesAndFoldersOfVersion2StillWork(t *testing.T) {
+	p := &project{TB: t, dir: t.TempDir()}
+	testkit.NoError(t, os.CopyFS(p.dir, os.DirFS(fixtureOfRequests2(t))))
+	p.open(2)
+	report := testkit.Must(p.audit())
+	testkit.Must(report.CheckReceipt(p.read("owner0/receipts/1.receipt"), p.read("trainer/waivers/*")))
+	testkit.Must(p.trainer.Accept(p.read("request.age")))
+	first, err := p.check(0, nil)
+	refused(t, err, "promised round 2 by 2020-01-31")
+	second := testkit.Must(p.check(1, p.read("recovery.age")))
+	if len(report.Dismissed) != 1 || first.Relabelling != "done" || !slices.Equal(second.Dropped, []int{1}) || testkit.Must(p.trainer.Status()).Pending != 1 {
+		t.Errorf("got %+v, %+v and %+v", report, first, second)
+	}
 }
 
 func TestFoldersAndLedgersOfVersion1StillWork(t *testing.T) {
@@ -53,7 +100,7 @@ func TestFoldersAndLedgersOfVersion1StillWork(t *testing.T) {
 	testkit.NoError(t, files.ReadJSON(p.path("prediction.json"), "a prediction", 1, &prediction))
 	_, _, err := report.CheckPrediction(&prediction)
 	testkit.NoError(t, err)
-	testkit.Must(report.CheckReceipt(testkit.Must(os.ReadFile(p.owners[0].receiptFile(2))), testkit.Must(os.ReadFile(testkit.Must(filepath.Glob(p.path("trainer/waivers/*")))[0]))))
+	testkit.Must(report.CheckReceipt(testkit.Must(os.ReadFile(p.path("owner0/receipts/2.receipt"))), testkit.Must(os.ReadFile(testkit.Must(filepath.Glob(p.path("trainer/waivers/*")))[0]))))
 	testkit.Must(p.trainer.AddConfirmation(testkit.Must(os.ReadFile(p.path("confirmation")))))
 	testkit.Must(p.owners[1].Check(t.Context(), testkit.Must(p.trainer.Accept(testkit.Must(os.ReadFile(p.path("request.age"))))).Receipt))
 	status, attempt := testkit.Must(p.owners[0].Check(t.Context(), nil)), testkit.Must(p.trainer.prepare(RoundOptions{}))
@@ -100,20 +147,23 @@ func FuzzMessages(f *testing.F) {
 	describers := func() []func(*codec.Codec) {
 		return []func(*codec.Codec){
 			new(enrolmentPackage).describer(l), new(request).describer(l), new(accepted).describer(l), new(receipt).describer(l), new(waiver).describer(l),
-			new(letter).describer(l), new(trainerState).describer(l), new(outbox).describe, new(ownerState).describer(func() *round.Model { return l.Model }),
+			new(letter).describer(l), new(trainerState).describer(l), new(outbox).describe, new(recovery).describer(l), new(ownerState).describer(func() *round.Model { return l.Model }),
 		}
 	}
 	for _, describe := range describers() {
 		f.Add(codec.Encode(describe))
 	}
-	for _, data := range contents(fixture(f)) {
+	for _, data := range contents("testdata") {
 		if plain, err := codec.Unseal(data); err == nil {
 			f.Add(plain)
+		} else if bytes.HasPrefix(data, []byte("zkuc receipt")) || bytes.HasPrefix(data, []byte("zkuc waiver")) {
+			f.Add(data)
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, describe := range describers() {
-			if codec.Decode(data, describe) == nil && len(codec.Encode(describe)) != len(data) {
+			migrated := bytes.HasPrefix(data, []byte("zkuc owner state\n\x00\x00\x00\x01"))
+			if codec.Decode(data, describe) == nil && len(codec.Encode(describe)) != len(data) && !migrated {
 				t.Fatal("what was read is written at another length")
 			}
 		}

@@ -80,11 +80,8 @@ func openFolder(dir, role string, create bool) (*folder, error) {
 
 // needEmpty keeps zkuc from mixing its files, some of which it erases, with anyone else's.
 func needEmpty(dir string) error {
-	listing, _ := os.ReadDir(dir)
-	for _, file := range listing {
-		if !strings.HasPrefix(file.Name(), ".") {
-			return fmt.Errorf("%s: is not empty; choose a new folder", dir)
-		}
+	if !files.IsEmpty(dir) {
+		return fmt.Errorf("%s: is not empty; choose a new folder", dir)
 	}
 	return nil
 }
@@ -94,7 +91,7 @@ func removeUnfinished(dir string) (err error) {
 	listing, _ := os.ReadDir(dir)
 	for _, file := range listing {
 		if strings.HasPrefix(file.Name(), files.TempPrefix) {
-			err = errors.Join(err, os.Remove(filepath.Join(dir, file.Name())))
+			err = errors.Join(err, files.Remove(filepath.Join(dir, file.Name())))
 		}
 	}
 	return err

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/drand"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/files"
@@ -29,50 +28,6 @@ type Owner struct {
 	ledger *ledger.Ledger
 	state  ownerState
 	now    func() time.Time
-}
-
-// ownerState follows her blocks through the ledger.
-type ownerState struct {
-	Project   ledger.Hash
-	Location  string
-	Enrolment ledger.Enrolment
-	States    []round.State // after Rounds rounds
-	IDs       []string
-	Rounds    int
-	// Head is the last of the Entries that she saw at the time Seen, as a beacon pulse.
-	Entries, Seen int
-	Head          ledger.Hash
-	// Requests holds all that she has signed. Relabelled is the round in which the last one's
-	// relabelling took effect, or 0.
-	Requests   []request
-	Relabelled int
-	Sessions   [][32]byte
-}
-
-// describer reads the head first, and asks for the ledger that the rest depends on.
-func (s *ownerState) describer(model func() *round.Model) func(*codec.Codec) {
-	return func(c *codec.Codec) {
-		c.Header("owner state", formatVersion)
-		c.Fixed(s.Project[:])
-		c.String(&s.Location)
-		c.Fixed(s.Head[:])
-		for _, n := range []*int{&s.Entries, &s.Seen, &s.Rounds, &s.Relabelled} {
-			count(c, n)
-		}
-		if !c.OK() {
-			return
-		}
-		m := model()
-		if m == nil {
-			c.Failf("its ledger cannot be used")
-			return
-		}
-		s.Enrolment.Describe(c)
-		codec.List(c, &s.States, func(state *round.State) { describeState(c, m, state) })
-		codec.List(c, &s.IDs, c.String)
-		codec.List(c, &s.Requests, func(r *request) { r.describeBody(c, m) })
-		codec.List(c, &s.Sessions, func(id *[32]byte) { c.Fixed(id[:]) })
-	}
 }
 
 // NewOwner opens an owner's folder, and first makes it and her keys if they are not there.
@@ -107,13 +62,43 @@ func (o *Owner) save() error {
 // sync audits the ledger, checks that it continues what she last saw, and follows her blocks
 // through its new rounds. Her trust in the keys was settled when she joined.
 func (o *Owner) sync(ctx context.Context) (*ledger.Owner, error) {
+	l, err := o.loadWithLedger(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := &o.state
+	if len(l.Hashes) < s.Entries && ledger.IsURL(o.location()) {
+		return nil, fmt.Errorf("the host serves %d entries, and she has seen %d; its copy may lag, so try again later, and if it stays short, the ledger was rolled back", len(l.Hashes), s.Entries)
+	}
+	if err := s.continues(l); err != nil {
+		return nil, verdict.Refuse(err)
+	}
+	o.ledger = l
+	s.observe(l, o.now())
+	me, _ := l.Owner(s.Enrolment.Owner)
+	if me == nil {
+		return nil, o.save()
+	}
+	if me.Message(l.Project) != s.Enrolment.Message(l.Project) {
+		return nil, verdict.Refusef("the ledger has another enrolment under her key than this folder made")
+	}
+	s.follow(l, me)
+	return me, o.save()
+}
+
+func (o *Owner) location() string { return cmp.Or(o.Ledger, o.resolve(o.state.Location)) }
+
+// loadWithLedger reads her state, which says where its ledger is and needs that ledger's spec.
+func (o *Owner) loadWithLedger(ctx context.Context) (*ledger.Ledger, error) {
 	if !files.Exists(o.path(stateFile)) {
 		return nil, fmt.Errorf("%s: has joined no project; run `zkuc owner join` first", o.dir)
 	}
-	s, l := &o.state, new(ledger.Ledger)
+	l := new(ledger.Ledger)
 	var ledgerErr error
-	err := load(o.path(stateFile), s.describer(func() *round.Model {
-		if ledgerErr = l.Load(ctx, cmp.Or(o.Ledger, o.resolve(s.Location)), nil); ledgerErr == nil && l.Project != s.Project {
+	o.state = ownerState{}
+	err := load(o.path(stateFile), o.state.describer(func() *round.Model {
+		ledgerErr = l.Load(ctx, o.location(), nil)
+		if ledgerErr == nil && l.Project != o.state.Project {
 			ledgerErr = verdict.Refusef("the ledger is of another project than the one she joined")
 		}
 		if ledgerErr != nil {
@@ -121,23 +106,7 @@ func (o *Owner) sync(ctx context.Context) (*ledger.Owner, error) {
 		}
 		return l.Model
 	}))
-	if err = cmp.Or(ledgerErr, err); err != nil {
-		return nil, err
-	}
-	if err := s.continues(l); err != nil {
-		return nil, verdict.Refuse(err)
-	}
-	o.ledger, s.Entries, s.Head, s.Seen = l, len(l.Hashes), l.Last(), drand.After(o.now())
-	me, _ := l.Owner(s.Enrolment.Owner)
-	if me != nil && me.Message(l.Project) != s.Enrolment.Message(l.Project) {
-		return nil, verdict.Refusef("the ledger has another enrolment under her key than this folder made")
-	}
-	for ; me != nil && s.Rounds < len(l.Rounds); s.Rounds++ {
-		if err := s.follow(l, me, l.Rounds[s.Rounds]); err != nil {
-			return nil, err
-		}
-	}
-	return me, o.save()
+	return l, cmp.Or(ledgerErr, err)
 }
 
 func (s *ownerState) continues(l *ledger.Ledger) error {
@@ -154,47 +123,29 @@ func (s *ownerState) continues(l *ledger.Ledger) error {
 	return nil
 }
 
-// follow finds, for each block that a round applied, which of her requests it was.
-func (s *ownerState) follow(l *ledger.Ledger, me *ledger.Owner, outcome *ledger.Outcome) error {
-	for i, state := range s.States {
-		want, applied := outcome.Applied[ledger.BlockID{Owner: me.Owner, Number: me.Blocks[i].Number}]
-		if !applied {
-			continue
-		}
-		found := false
-		for _, r := range s.candidates(i) {
-			if moved, err := l.Model.Advance(l.Project, me.Block(i), state, r); err == nil && moved.After == want {
-				if s.States[i], found = moved.State, true; hasFlips(r) {
-					s.Relabelled = outcome.Number
-				}
-				break
-			}
-		}
-		if !found {
-			return verdict.Refusef("in round %d her block %d changed in a way that this folder never signed", outcome.Number, me.Blocks[i].Number)
+// observe notes what only her clock can tell, since the ledger has none.
+func (s *ownerState) observe(l *ledger.Ledger, now time.Time) {
+	s.Entries, s.Head, s.Seen = len(l.Hashes), l.Last(), drand.After(now)
+	for _, other := range l.Owners {
+		if other.Pulse >= s.Seen && !slices.Contains(s.Witnessed, other.Entry) {
+			s.Witnessed = append(s.Witnessed, other.Entry)
 		}
 	}
-	return nil
-}
-
-// candidates lists no change first, and then her requests from the latest back.
-func (s *ownerState) candidates(block int) []round.Request {
-	out := []round.Request{{}}
-	for _, r := range slices.Backward(s.Requests) {
-		for _, b := range r.Blocks {
-			if b.Block == block {
-				out = append(out, b.Twin, b.Full)
-			}
+	for i := range s.Requests {
+		if s.Requests[i].At.IsZero() { // version 1 kept no date, so its time runs from today
+			s.Requests[i].At = now
 		}
 	}
-	return out
 }
 
 // enrolled is sync for work that needs her on the ledger.
 func (o *Owner) enrolled(ctx context.Context) (*ledger.Owner, error) {
 	me, err := o.sync(ctx)
-	if err == nil && me == nil {
-		err = errors.New("she is not on the ledger yet; the trainer must admit her package first")
+	switch {
+	case err != nil || me != nil:
+		return me, err
+	case o.ledger.WasDismissed(o.state.Enrolment.Owner):
+		return nil, errors.New("the trainer dismissed her before any round used her rows; to take part, join from a new folder")
 	}
-	return me, err
+	return nil, errors.New("she is not on the ledger yet; the trainer must admit her package first")
 }

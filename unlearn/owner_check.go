@@ -4,12 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/ledger"
-	"github.com/zkuc/zkuc/internal/sealed"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/models"
 )
@@ -26,53 +25,108 @@ type OwnerStatus struct {
 	// Requests counts those that she has signed, and Pending is what they still have to do.
 	Requests int      `json:"requests"`
 	Pending  []Change `json:"pending"`
-	// Relabelling is that of her last request: "", "pending", "done" or "declined".
+	// Relabelling compares her labels with those that she last asked for: "" if she never did,
+	// "pending", "done", or "declined" if Mislabelled lists any.
 	Relabelling string `json:"relabelling,omitempty"`
-	// Receipt is the file with the trainer's promise for her last request, if she has one.
-	Receipt string `json:"receipt,omitempty"`
-	Flags   []Flag `json:"flags"`
+	// Mislabelled lists the rows whose label, From, is not the one that she wants, To, and that no
+	// pending request corrects.
+	Mislabelled []Change `json:"mislabelled"`
+	// Receipt is the file of her first broken or overdue receipt, or else of her latest.
+	Receipt  string          `json:"receipt,omitempty"`
+	Receipts []ReceiptStatus `json:"receipts"`
+	// Flags lists the rows that she still has in training and that any round flagged.
+	Flags []Flag `json:"flags"`
+	// LateEnrolments lists the other owners who enrolled after a round, or after a request of hers.
+	LateEnrolments []SeenEnrolment `json:"late_enrolments"`
+	// Dismissed means that the trainer took her off the ledger before any round used her rows.
+	Dismissed bool `json:"dismissed"`
+	// LostBlocks counts those that a request which this folder does not hold has changed. For
+	// them, the status is that of an earlier round.
+	LostBlocks int `json:"lost_blocks"`
+	// Keys and Warnings say what the check rests on, as in a [Report].
+	Keys     KeyReport `json:"keys"`
+	Warnings []string  `json:"warnings"`
 }
 
+// flags adds up every round's, since a later round may watch other rows, or none.
 func (o *Owner) flags() []Flag {
-	flags := []Flag{}
-	if n := len(o.ledger.Rounds); n > 0 {
-		key := o.Key()
-		flags = slices.DeleteFunc(roundReport(o.ledger, o.ledger.Rounds[n-1]).Flags, func(f Flag) bool { return f.Owner != key })
+	rows, steps := o.state.rows(), map[int]int{}
+	for _, outcome := range o.ledger.Rounds {
+		for _, f := range outcome.Flags {
+			if f.Owner == o.state.Enrolment.Owner && !rows[f.Row-1].Absent {
+				steps[f.Row] += f.Steps
+			}
+		}
+	}
+	flags, key := []Flag{}, o.Key()
+	for _, row := range slices.Sorted(maps.Keys(steps)) {
+		flags = append(flags, Flag{Owner: key, Row: row, Steps: steps[row]})
 	}
 	return flags
 }
 
-func (o *Owner) receiptFile(sequence int) string {
-	return o.path("receipts", fmt.Sprintf("%d.receipt", sequence))
-}
-
-// Check uses only her folder and the ledger. It first stores the receipt, unless that is nil. If
-// a round has passed over her request, the error is [ErrInvalid], and the status is valid too.
+// Check uses only her folder, her clock and the ledger. It first stores the trainer's answer to a
+// request, unless that is nil. If any receipt is broken or overdue, or a request has been passed
+// over, the error is [ErrInvalid]. With that error, and with that of a folder which is older than
+// her rows, the status is valid too.
 func (o *Owner) Check(ctx context.Context, receipt []byte) (*OwnerStatus, error) {
 	me, err := o.sync(ctx)
 	if err != nil {
 		return nil, err
 	}
-	l := o.ledger
-	s := &OwnerStatus{
-		Enrolled: me != nil, Rounds: len(l.Rounds), Head: fmt.Sprintf("%x", l.Last()), Rows: len(o.state.IDs),
-		Requests: len(o.state.Requests), Dropped: []int{}, Pending: []Change{}, Flags: o.flags(),
-	}
-	o.countForgotten(s)
 	if receipt != nil {
-		if err := o.storeReceipt(me, receipt); err != nil {
+		if err := o.storeAnswer(me, receipt); err != nil {
 			return nil, fmt.Errorf("the receipt: %w", err)
 		}
+	}
+	held, err := o.judgeReceipts()
+	if err != nil {
+		return nil, err
+	}
+	s, err := o.status(me, held)
+	if err != nil {
+		return nil, err
+	}
+	if i := slices.IndexFunc(held, func(h heldReceipt) bool { return h.fault != nil }); i >= 0 {
+		s.Receipt = held[i].file
+		return s, o.accusation(held[i])
+	}
+	switch {
+	case me == nil:
+		return s, nil
+	case s.LostBlocks > 0:
+		return s, o.errLost()
+	}
+	return s, o.judgeWaiting(held)
+}
+
+func (o *Owner) status(me *ledger.Owner, held []heldReceipt) (*OwnerStatus, error) {
+	l := o.ledger
+	keys, err := o.Keys()
+	if err != nil {
+		return nil, err
+	}
+	s := &OwnerStatus{
+		Keys: keys, Warnings: warnings(l),
+		Enrolled: me != nil, Dismissed: l.WasDismissed(o.state.Enrolment.Owner), Rounds: len(l.Rounds), Head: fmt.Sprintf("%x", l.Last()),
+		Rows: len(o.state.IDs), Requests: len(o.state.Requests), LostBlocks: len(o.state.Lost), Flags: o.flags(),
+		LateEnrolments: o.lateEnrolments(), Dropped: []int{}, Pending: []Change{}, Receipts: []ReceiptStatus{},
+	}
+	o.countForgotten(s)
+	s.Relabelling, s.Mislabelled = o.state.judgeLabels(l.Model.Spec)
+	for _, h := range held {
+		s.Receipt = h.file
+		s.Receipts = append(s.Receipts, ReceiptStatus{File: h.file, Round: h.Round, Due: h.Due, State: string(h.state)})
 	}
 	if s.Requests == 0 || me == nil {
 		return s, nil
 	}
-	pending, err := o.draft(me, o.pendingRows())
+	draft, err := o.draft(me, o.state.pendingRows())
 	if err != nil {
 		return nil, err
 	}
-	s.Pending = append(s.Pending, pending.Changes...)
-	return s, o.judgeLastRequest(s)
+	s.Pending = append(s.Pending, draft.Changes...)
+	return s, nil
 }
 
 func (o *Owner) countForgotten(s *OwnerStatus) {
@@ -92,66 +146,34 @@ func (o *Owner) countForgotten(s *OwnerStatus) {
 	}
 }
 
-func (o *Owner) judgeLastRequest(s *OwnerStatus) error {
-	l, last := o.ledger, o.state.Requests[len(o.state.Requests)-1]
-	due := last.Round
-	if slices.ContainsFunc(last.Blocks, func(b blockRequest) bool { return hasFlips(b.Full) }) {
-		switch {
-		case last.Round > len(l.Rounds):
-			s.Relabelling = "pending"
-		case o.state.Relabelled == last.Round:
-			s.Relabelling = "done"
-		default:
-			s.Relabelling = "declined"
+// judgeWaiting looks at every request whose forgetting is not in effect, so that signing one
+// again does not hide how long the first has waited.
+func (o *Owner) judgeWaiting(held []heldReceipt) error {
+	l := o.ledger
+	federated := l.Model.Spec.Protocol.Federated
+	for _, r := range o.state.Requests {
+		if r.forgottenIn(o.state.States) {
+			continue
 		}
-	}
-	if path := o.receiptFile(last.Sequence); files.Exists(path) {
-		r, err := files.Parse(path, MaxMessageBytes, func(data []byte) (*receipt, error) { return parseReceipt(l, data) })
-		if err != nil {
-			return err
+		promised, dated := false, false
+		for _, h := range held {
+			if h.state == pending && h.Sequence >= r.Sequence && o.requestOf(h.receipt) != nil {
+				promised, dated = true, dated || h.Version > 1
+			}
 		}
-		if s.Receipt, due = path, r.Round; r.broken(l) {
-			return verdict.Refusef("the trainer promised her request for round %d and broke that promise; anyone can check this with `zkuc audit LEDGER --receipt %s`", r.Round, path)
+		// In a federation she applies it herself, so no round can pass over it.
+		if !promised && !federated && r.Round <= len(l.Rounds) {
+			return verdict.Refusef("round %d has passed, and her request has not taken effect; send it to the trainer again, and ask for the receipt", len(l.Rounds))
 		}
-	}
-	if len(s.Pending) > 0 && due <= len(l.Rounds) {
-		return verdict.Refusef("round %d has passed, and her request has not taken effect; send it to the trainer again", len(l.Rounds))
+		if !dated && o.now().After(r.At.Add(defaultDue)) {
+			return verdict.Refusef("her request has waited since %s, more than 30 days, and has not taken effect; ask the trainer for a round", date(r.At))
+		}
 	}
 	return nil
 }
 
-// storeReceipt keeps a receipt only if it promises what she asked for.
-func (o *Owner) storeReceipt(me *ledger.Owner, message []byte) error {
-	l := o.ledger
-	plain, err := sealed.Open(message, o.identity)
-	if err != nil {
-		return err
-	}
-	r, err := parseReceipt(l, plain)
-	if err != nil {
-		return err
-	}
-	if me == nil || r.Owner != me.Owner || r.Sequence < 1 || r.Sequence > len(o.state.Requests) {
-		return errors.New("is not for a request of hers")
-	}
-	if r.Round > len(l.Rounds) {
-		var want []promise
-		for _, b := range o.state.Requests[r.Sequence-1].Blocks {
-			moved, err := l.Model.Advance(l.Project, me.Block(b.Block), o.state.States[b.Block], b.chosen(r.Relabels))
-			if err != nil {
-				return err
-			}
-			want = append(want, promise{me.Blocks[b.Block].Number, moved.After})
-		}
-		if r.Round != len(l.Rounds)+1 || !slices.Equal(want, r.Blocks) {
-			return verdict.Refusef("promises something other than her request in the next round")
-		}
-	}
-	return files.Write(o.receiptFile(r.Sequence), plain, files.Secret)
-}
-
-// Confirm countersigns the latest round, if [Owner.Check] finds nothing wrong. The result is
-// public, and goes to the trainer.
+// Confirm countersigns the latest round, if [Owner.Check] finds nothing wrong, and the round has
+// forgotten all that she asked for before it. The result is public, and goes to the trainer.
 func (o *Owner) Confirm(ctx context.Context) ([]byte, error) {
 	if _, err := o.Check(ctx, nil); err != nil {
 		return nil, err
@@ -160,6 +182,11 @@ func (o *Owner) Confirm(ctx context.Context) ([]byte, error) {
 	me, _ := l.Owner(o.state.Enrolment.Owner)
 	if me == nil || me.Joined == len(l.Rounds) {
 		return nil, errors.New("no round with her rows is on the ledger yet")
+	}
+	for _, r := range o.state.Requests {
+		if r.Round <= len(l.Rounds) && !r.forgottenIn(o.state.States) {
+			return nil, verdict.Refusef("round %d used rows that she had asked to forget; countersign the round that applies her request", len(l.Rounds))
+		}
 	}
 	m := ledger.Confirmation{Owner: me.Owner, Round: len(l.Rounds)}
 	m.Signature = o.secret().Sign(ledger.ConfirmationMessage(l.Project, l.Rounds[m.Round-1].Hash))

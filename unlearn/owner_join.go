@@ -3,6 +3,7 @@ package unlearn
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -21,13 +22,17 @@ import (
 type JoinOptions struct {
 	Trust
 	// PulseDelay is how far ahead the beacon pulse that she names lies, if the project has a
-	// beacon: 24 hours unless set. The trainer must admit her before it, and no round runs until then.
+	// beacon: 24 hours unless set, and at most 7 days. The trainer must admit her before it, and no
+	// round runs until then.
 	PulseDelay time.Duration
 }
 
 // Join audits the ledger, has her table read under the ledger's spec, commits to it, and returns
 // the package for the trainer. [Owner.Keys] then says what her trust in the keys rests on.
 func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spec) (*models.Data, error), options JoinOptions) ([]byte, error) {
+	if options.PulseDelay < 0 || options.PulseDelay > maxPulseDelay {
+		return nil, errors.New("no round can run before her pulse, so its delay must be within 7 days")
+	}
 	report, err := Audit(ctx, location, AuditOptions{Trust: options.Trust})
 	if err != nil {
 		return nil, err

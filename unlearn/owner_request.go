@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/zkuc/zkuc/internal/codec"
+	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/sealed"
@@ -44,44 +44,20 @@ type Draft struct {
 	// Federated means that she will apply it herself.
 	Federated bool
 
+	// LostBlocks counts the blocks that her folder cannot follow. The trainer's answer restores
+	// them, or in a federation the next round.
+	LostBlocks int
+
 	owner   *Owner
 	request request
-}
-
-// latest returns her last request's part for a block, with its relabelling if that can still happen.
-func (s *ownerState) latest(block, nextRound int) round.Request {
-	if len(s.Requests) == 0 {
-		return round.Request{}
-	}
-	last := s.Requests[len(s.Requests)-1]
-	for _, b := range last.Blocks {
-		if b.Block == block {
-			return b.chosen(last.Round == nextRound)
-		}
-	}
-	return round.Request{}
-}
-
-// pendingRows returns her rows under the masks that are still pending.
-func (o *Owner) pendingRows() (rows []models.Row) {
-	for block, state := range o.state.States {
-		pending := o.state.latest(block, len(o.ledger.Rounds)+1)
-		for i, row := range state.Rows {
-			// A request's feature bits include the state's own.
-			if row.ID = o.state.IDs[len(rows)]; i < len(pending.Masks) {
-				row.Masks = pending.Masks[i]
-			}
-			rows = append(rows, row)
-		}
-	}
-	return rows
+	wanted  []wantedLabel
 }
 
 // DraftOptions says what a request asks for, beyond what her earlier ones have pending.
 type DraftOptions struct {
 	// Mask gets her rows as they now stand, and masks them as [models.Data.LoadRequest] does.
 	Mask func(*models.Data) (*models.Data, error)
-	// Flagged also forgets her rows that the latest round flagged.
+	// Flagged also forgets her rows that any round flagged.
 	Flagged bool
 }
 
@@ -91,7 +67,46 @@ func (o *Owner) Draft(ctx context.Context, options DraftOptions) (*Draft, error)
 	if err != nil {
 		return nil, err
 	}
-	data := o.ledger.Model.Spec.NewData("her table", o.pendingRows())
+	d, err := o.draftWith(me, options)
+	if err == nil && d.LostBlocks > 0 {
+		d, err = o.draftForLostBlocks(me, d, options)
+	}
+	if err != nil {
+		return nil, err
+	}
+	sameWishes := slices.EqualFunc(d.wanted, o.state.Wanted, func(a, b wantedLabel) bool { return slices.Equal(a.Bits, b.Bits) })
+	settles := !sameWishes && o.state.hasMislabelled(o.ledger.Model.Spec)
+	if len(d.request.Blocks) == 0 && d.LostBlocks == 0 && !settles {
+		return nil, ErrNoChange
+	}
+	return d, nil
+}
+
+// draftForLostBlocks first tries whether the draft repeats what changed them, which restores them.
+func (o *Owner) draftForLostBlocks(me *ledger.Owner, first *Draft, options DraftOptions) (*Draft, error) {
+	o.state.follow(o.ledger, me, func(block int, _ []models.Row) []round.Request {
+		if b := first.request.part(block); b != nil {
+			return []round.Request{b.Twin, b.Full}
+		}
+		return nil
+	})
+	if err := o.save(); err != nil {
+		return nil, err
+	}
+	d, err := o.draftWith(me, options)
+	if err != nil {
+		return nil, err
+	}
+	for _, b := range d.request.Blocks {
+		if hasFlips(b.Full) && o.state.isLost(b.Block) {
+			return nil, fmt.Errorf("she can forget, but not relabel rows whose labels she does not know: %w", o.errLost())
+		}
+	}
+	return d, nil
+}
+
+func (o *Owner) draftWith(me *ledger.Owner, options DraftOptions) (d *Draft, err error) {
+	data := o.ledger.Model.Spec.NewData("her table", o.state.pendingRows())
 	if options.Mask != nil {
 		if data, err = options.Mask(data); err != nil {
 			return nil, err
@@ -106,29 +121,31 @@ func (o *Owner) Draft(ctx context.Context, options DraftOptions) (*Draft, error)
 			rows = append(rows, strconv.Itoa(f.Row))
 		}
 		if rows == nil {
-			return nil, errors.New("the latest round flagged none of her rows")
+			return nil, errors.New("none of her rows that are still in training was flagged")
 		}
 		if data, err = data.ParseRequest("the flagged rows", []byte("forget: [{rows: ["+strings.Join(rows, ", ")+"]}]")); err != nil {
 			return nil, err
 		}
 	}
-	d, err := o.draft(me, data.Rows)
-	if err == nil && len(d.Changes) == 0 {
-		return nil, ErrNoChange
+	// Her waiver is safe only because no request takes back an earlier one's forgetting.
+	rows := slices.Clone(data.Rows)
+	for i, before := range o.state.pendingRows() {
+		rows[i].Masks = withForgetting(rows[i].Masks, before.Masks)
 	}
-	return d, err
+	return o.draft(me, rows)
 }
 
 func (o *Owner) draft(me *ledger.Owner, rows []models.Row) (*Draft, error) {
-	l := o.ledger
-	d := &Draft{Federated: l.Model.Spec.Protocol.Federated, owner: o, request: request{Owner: me.Owner, Sequence: len(o.state.Requests) + 1, Round: len(l.Rounds) + 1}}
+	l, s := o.ledger, &o.state
+	next := len(l.Rounds) + 1
+	d := &Draft{Federated: l.Model.Spec.Protocol.Federated, LostBlocks: len(s.Lost), owner: o, wanted: s.wantedAfter(rows)}
+	d.request = request{Version: requestVersion, Owner: me.Owner, Sequence: len(s.Requests) + 1, Round: next, Lost: s.lostBlocks()}
 	first := 0
-	for block, state := range o.state.States {
-		b := blockRequest{Block: block, Full: round.Request{Round: d.request.Round}, Twin: round.Request{Round: d.request.Round}}
+	for block, state := range s.States {
+		b := blockRequest{Block: block, Full: round.Request{Round: next}, Twin: round.Request{Round: next}}
 		for _, row := range rows[first:][:len(state.Rows)] {
-			forgetting := maps.Clone(row.Masks)
-			delete(forgetting, models.ClassMask)
-			b.Full.Masks, b.Twin.Masks = append(b.Full.Masks, row.Masks), append(b.Twin.Masks, forgetting)
+			b.Full.Masks = append(b.Full.Masks, row.Masks)
+			b.Twin.Masks = append(b.Twin.Masks, withForgetting(nil, row.Masks))
 		}
 		moved, err := l.Model.Advance(l.Project, me.Block(block), state, b.Full)
 		if err != nil {
@@ -137,13 +154,15 @@ func (o *Owner) draft(me *ledger.Owner, rows []models.Row) (*Draft, error) {
 		before := len(d.Changes)
 		for i, row := range state.Rows {
 			if c, changed := compare(l.Model.Spec, row, moved.Rows[i]); changed {
-				c.Row, c.ID = first+i+1, o.state.IDs[first+i]
+				c.Row, c.ID = first+i+1, s.IDs[first+i]
 				d.Changes = append(d.Changes, c)
 			}
 		}
-		if first += len(state.Rows); len(d.Changes) > before {
+		// A block whose relabelling she retracts stays in, so that the receipt promises its labels.
+		if len(d.Changes) > before || s.canBeRelabelled(block) {
 			d.request.Blocks = append(d.request.Blocks, b)
 		}
+		first += len(state.Rows)
 	}
 	return d, nil
 }
@@ -173,19 +192,11 @@ func (d *Draft) Sign() ([]byte, error) {
 	if r.Sequence != len(o.state.Requests)+1 || r.Round != len(l.Rounds)+1 {
 		return nil, errors.New("the draft is out of date; make it again")
 	}
-	me, _ := l.Owner(r.Owner)
-	for i := range r.Blocks {
-		b := &r.Blocks[i]
-		for _, version := range []*round.Request{&b.Full, &b.Twin} {
-			moved, err := l.Model.Advance(l.Project, me.Block(b.Block), o.state.States[b.Block], *version)
-			if err != nil {
-				return nil, err
-			}
-			version.Signature = o.secret().Sign(moved.Message)
-		}
+	if err := o.sign(&r); err != nil {
+		return nil, err
 	}
-	r.Waiver = o.secret().Sign((&waiver{Sequence: r.Sequence, Round: r.Round}).message(l.Project))
-	o.state.Requests = append(o.state.Requests, r)
+	o.state.Requests = append(o.state.Requests, signedRequest{request: r, At: o.now(), Entries: len(l.Hashes)})
+	o.state.Wanted = d.wanted
 	if err := o.save(); err != nil || d.Federated {
 		return nil, err
 	}
@@ -194,4 +205,34 @@ func (d *Draft) Sign() ([]byte, error) {
 		return nil, fmt.Errorf("the genesis: %w", err)
 	}
 	return message, nil
+}
+
+// maxReplaced bounds the earlier requests that a waiver names.
+const maxReplaced = 256
+
+// sign signs each block's masks, and the waiver with the states that they lead to.
+func (o *Owner) sign(r *request) error {
+	l, s := o.ledger, &o.state
+	me, _ := l.Owner(r.Owner)
+	signed := func(block int, masks *round.Request) (field.Element, error) {
+		moved, err := l.Model.Advance(l.Project, me.Block(block), s.States[block], *masks)
+		if err == nil {
+			masks.Signature = o.secret().Sign(moved.Message)
+		}
+		return moved.After, err
+	}
+	for i := range r.Blocks {
+		b := &r.Blocks[i]
+		full, fullErr := signed(b.Block, &b.Full)
+		twin, twinErr := signed(b.Block, &b.Twin)
+		if err := errors.Join(fullErr, twinErr); err != nil {
+			return err
+		}
+		r.Waiver.Blocks = append(r.Waiver.Blocks, replacement{Number: me.Blocks[b.Block].Number, Full: full, Twin: twin})
+	}
+	for _, earlier := range s.Requests[max(len(s.Requests)-maxReplaced, 0):] {
+		r.Waiver.Replaces = append(r.Waiver.Replaces, earlier.id(l.Model))
+	}
+	r.Waiver.Signature = o.secret().Sign(r.waiver().message(l.Project))
+	return nil
 }

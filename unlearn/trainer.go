@@ -34,6 +34,13 @@ const (
 // error in writing, open it again.
 type Trainer struct {
 	*folder
+	// DueWithin is the time within which a new receipt promises its round: 30 days unless set, and
+	// at most 365.
+	DueWithin time.Duration
+	// LargeRounds allows rounds of up to 1 GiB on the ledger, in place of 256 MiB. The first release
+	// of zkuc cannot read those.
+	LargeRounds bool
+
 	ledgerDir string
 	ledger    *ledger.Ledger
 	keys      *workdir.Dir
@@ -200,6 +207,9 @@ func (o *outbox) describe(c *codec.Codec) {
 // publish audits an entry before anyone else sees it.
 func (t *Trainer) publish(body ledger.Body, next trainerState) error {
 	o := &outbox{Index: len(t.ledger.Hashes), Entry: t.ledger.Next(t.signingKey(), body), EndsRound: body.Round != nil}
+	if len(o.Entry) > ledger.MaxEntryBytes {
+		return errors.Join(errRefusedOwn, files.ErrTooLarge)
+	}
 	if err := t.ledger.Append(o.Entry); err != nil {
 		return errors.Join(errRefusedOwn, err)
 	}
@@ -232,7 +242,7 @@ func (t *Trainer) deliver(o *outbox) error {
 			return fmt.Errorf("%w; nothing is lost, and the next command finishes the work", err)
 		}
 	}
-	return os.Remove(t.path(outboxFile))
+	return files.Remove(t.path(outboxFile))
 }
 
 // discardWork drops an unfinished round, the seed first: proofs without it are never used.
@@ -260,6 +270,8 @@ type TrainerStatus struct {
 	Resumable int `json:"resumable_proofs"`
 	// Pulse is the beacon pulse that the next round needs, if any.
 	Pulse int `json:"pulse,omitempty"`
+	// Due is the earliest date by which a receipt promises the next round.
+	Due time.Time `json:"due,omitzero"`
 }
 
 // Status reads nothing but the trainer's own files.
@@ -267,9 +279,16 @@ func (t *Trainer) Status() (TrainerStatus, error) {
 	if err := t.usable(); err != nil {
 		return TrainerStatus{}, err
 	}
-	requests, _ := os.ReadDir(t.path(requestsDir))
+	requests, err := t.allPending()
+	if err != nil {
+		return TrainerStatus{}, err
+	}
 	proofs, _ := filepath.Glob(t.path(workDir, "*"+proofSuffix))
-	return TrainerStatus{newReport(t.ledger), t.ledgerDir, len(requests), len(proofs), t.ledger.Pulse()}, nil
+	s := TrainerStatus{Report: newReport(t.ledger), Ledger: t.ledgerDir, Pending: len(requests), Resumable: len(proofs), Pulse: t.ledger.Pulse()}
+	for _, a := range requests {
+		s.Due = earliest(s.Due, a.Due)
+	}
+	return s, nil
 }
 
 // Spec returns the project's spec.

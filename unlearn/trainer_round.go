@@ -99,7 +99,13 @@ func (t *Trainer) prepare(options RoundOptions) (*attempt, error) {
 	if err := t.gather(a, options.Full); err != nil {
 		return nil, err
 	}
+	if err := t.checkSize(l.Context(), a.record.Pages, "to shrink it, dismiss owners who have just enrolled"); err != nil {
+		return nil, err
+	}
 	if pulse := l.Pulse(); pulse > 0 {
+		if err := t.checkNotStuck(); err != nil {
+			return nil, err
+		}
 		if options.Pulses == nil {
 			return nil, fmt.Errorf("this round needs quicknet pulse %d, due at %s; save it from drand and pass it with --pulse", pulse, drand.Time(pulse).Format(time.RFC3339))
 		}
@@ -125,15 +131,16 @@ func (t *Trainer) gather(a *attempt, full bool) error {
 		start = 0
 	}
 	a.record.From = slices.Repeat([]int{start}, spec.Protocol.Shards)
-	first, dropped := 0, 0
+	requests, err := t.allPending()
+	if err != nil {
+		return err
+	}
+	first := 0
 	for at, owner := range l.Owners {
 		for i, state := range t.state.Owners[at].States {
 			a.secrets.States[first+i] = state
 		}
-		pending, err := t.pending(owner.Owner)
-		if err != nil {
-			return err
-		}
+		pending := requests[owner.Owner]
 		for _, b := range pending.blocks() {
 			a.secrets.Requests[first+b.Block] = b.chosen(pending.Relabels)
 			shard, slice := c.Place(first + b.Block)
@@ -141,17 +148,8 @@ func (t *Trainer) gather(a *attempt, full bool) error {
 		}
 		first += len(owner.Blocks)
 	}
-	if d := spec.Detection; d.Threshold > 0 {
-		for i, state := range a.secrets.States {
-			moved, err := l.Model.Advance(l.Project, c.Blocks[i], state, a.secrets.Requests[i])
-			if err != nil {
-				return err
-			}
-			dropped += len(round.Dropped(state.Rows, moved.Rows))
-		}
-		a.record.Pages = max(d.MinPages, (dropped+d.PageRows-1)/d.PageRows)
-	}
-	return nil
+	a.record.Pages, err = t.pagesFor(requests)
+	return err
 }
 
 func (a *accepted) blocks() []blockRequest {

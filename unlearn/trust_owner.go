@@ -9,10 +9,8 @@ import (
 const keyRecordFile = "keys.json"
 
 // Keys says what her trust in the project's keys rests on, as established when she joined.
-func (o *Owner) Keys() (KeyReport, error) { return o.keyReport() }
-
-// keyReport is amber for a folder without a record. It says more once the ledger is loaded.
-func (o *Owner) keyReport() (KeyReport, error) {
+// It is amber for a folder without a record.
+func (o *Owner) Keys() (KeyReport, error) {
 	r, found, err := o.loadKeyRecord()
 	if found || err != nil {
 		return r.KeyReport, err

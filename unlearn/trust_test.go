@@ -111,7 +111,7 @@ func TestAnOwnersFolderRemembersWhatSheEstablished(t *testing.T) {
 		return err
 	}
 	expect := func(when string, level keytrust.Level) {
-		if r := testkit.Must(o.keyReport()); r.Level != level || (level == Amber) != (len(r.Warnings) > 0) {
+		if r := testkit.Must(o.Keys()); r.Level != level || (level == Amber) != (len(r.Warnings) > 0) {
 			t.Errorf("%s: got %+v", when, r)
 		}
 	}
@@ -127,6 +127,6 @@ func TestAnOwnersFolderRemembersWhatSheEstablished(t *testing.T) {
 	testkit.Write(t, o.dir, keyRecordFile, record)
 	expect("from a record of version 1", Green)
 	testkit.Write(t, o.dir, keyRecordFile, record[:20])
-	_, err := o.keyReport()
+	_, err := o.Keys()
 	testkit.Fails(t, err, keyRecordFile, "damaged")
 }

@@ -38,6 +38,7 @@ func TestEachOptimiserUnlearnsBitForBit(t *testing.T) {
 		p.round()
 		p.matchesPlainTraining()
 		p.everyOwnerIsContent()
+		p.hasForeseenSize()
 		if p.spec.Optimizer == models.BGD {
 			_, err := startProject(t, []byte(p.spec.Text()), p.trainer.ledger.Genesis.Options).joinNew(8)
 			testkit.Fails(t, err, "max_rows")
@@ -53,7 +54,7 @@ func TestRequestsOverSeveralRounds(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, basicSpec, 4, 3)
 	p.ask(0, "forget: [{rows: [1], features: [u, v]}]")
-	firstReceipt := testkit.Must(os.ReadFile(p.owners[0].receiptFile(1)))
+	firstReceipt := testkit.Must(os.ReadFile(p.path("owner0/receipts/1.receipt")))
 	older := p.sign(0, "forget: [{rows: [4]}]")
 	p.ask(0, p.flip(0, 2))
 	_, err := p.trainer.Accept(older)

@@ -128,7 +128,20 @@ func describeLedger(c *console, r *unlearn.Report) {
 			c.say("Owner %.12s named the beacon pulse due at %s; her enrolment must have been public before.\n", o.Key, o.PulseDue.Format(time.RFC3339))
 		}
 	}
+	for _, e := range r.LateEnrolments {
+		c.say("Enrolled late: %s.\n", lateLine(e))
+	}
+	for _, e := range r.Dismissed {
+		c.say("Dismissed: owner %.12s with %s.\n", e.Owner, text.Count(e.Rows, "row"))
+	}
 	c.say("Head: %s\n", r.Head)
+	describeWarnings(c, r.Warnings)
+}
+
+func describeWarnings(c *console, warnings []string) {
+	for _, warning := range warnings {
+		c.warn("%s", warning)
+	}
 }
 
 func describeFlags(c *console, title string, flags []unlearn.Flag) {

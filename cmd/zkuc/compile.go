@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 )
@@ -103,10 +104,10 @@ func inspectCommand(c *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		var text string
+		var listing string
 		for _, m := range d.Each() {
 			if showIR {
-				text += m.IR.String()
+				listing += m.IR.String()
 				continue
 			}
 			c.say("%s circuit for %s, with %s: %d IR operations, digest %.16s\n", m.Circuit, m.Target, m.RangeChecks, len(m.IR.Ops()), m.Digest)
@@ -116,14 +117,14 @@ func inspectCommand(c *console) *cobra.Command {
 			}
 			c.table(append(rows, []string{"total", strconv.Itoa(m.Constraints), fmt.Sprintf("of a domain of %d", m.Domain)}))
 		}
-		c.say("%s", text)
+		c.say("%s", text.Lines(listing))
 		return result(c, struct {
 			compiled
 			IR string `json:"ir,omitempty"`
-		}{summarize(d), text})
+		}{summarize(d), listing})
 	})
 	circuitFlags(command, &settings)
-	command.Flags().BoolVar(&showIR, "ir", false, "print the IR's text form")
+	command.Flags().BoolVar(&showIR, "ir", false, "print the IR's listing form")
 	return command
 }
 

@@ -50,15 +50,10 @@ func (c *console) write(w io.Writer, s string) {
 	fmt.Fprint(w, text.PrintableLines(s))
 }
 
-// say prints for people, and nothing with --json. The format "%s" alone prints whole lines that the
-// caller has laid out, as a text.Lines does.
+// say prints for people, and nothing with --json. Only an argument of type text.Lines can break a line.
 func (c *console) say(format string, args ...any) {
 	c.endStage()
-	switch {
-	case c.json:
-	case format == "%s":
-		c.write(os.Stdout, fmt.Sprintf(format, args...))
-	default:
+	if !c.json {
 		c.write(os.Stdout, text.Sprintf(format, args...))
 	}
 }

@@ -83,6 +83,12 @@ func requestCommand(c *console) *cobra.Command {
 		if f.out == "" && !draft.Federated {
 			return errors.New("name the file for the trainer with -o")
 		}
+		if draft.Federated {
+			c.warn("%s", federationWarning)
+		}
+		if draft.LostBlocks > 0 {
+			c.warn("this folder is older than %s of yours, so the list may hold what is already forgotten; the trainer's answer brings it up to date", text.Count(draft.LostBlocks, "block"))
+		}
 		if err := f.agree(c, draft.Changes); err != nil {
 			return err
 		}
@@ -104,7 +110,7 @@ func requestCommand(c *console) *cobra.Command {
 	})
 	command.Long = "Shows what a request would do, and signs it once you agree. It includes whatever your earlier\nrequests still have pending, so without a request file it writes that again."
 	outFlag(command, &f.out, "the `file` for the trainer")
-	command.Flags().BoolVar(&f.flagged, "flagged", false, "forget your rows that the latest round flagged")
+	command.Flags().BoolVar(&f.flagged, "flagged", false, "forget your rows that any round flagged")
 	command.Flags().BoolVarP(&f.yes, "yes", "y", false, "sign without asking")
 	command.Flags().BoolVar(&f.all, "all", false, "show every row that changes")
 	return command
@@ -116,7 +122,8 @@ func (f *requestFlags) agree(c *console, changes []unlearn.Change) error {
 		limit = len(changes)
 	}
 	preview := fmt.Sprintf("This request changes %s. Forgetting cannot be undone.\n%s", text.Count(len(changes), "row"), demo.Describe(changes, "  ", limit))
-	if c.say("%s", preview); f.yes {
+	c.say("%s", text.Lines(preview))
+	if f.yes {
 		return nil
 	}
 	if c.json {
@@ -129,51 +136,6 @@ func (f *requestFlags) agree(c *console, changes []unlearn.Change) error {
 		}
 	}
 	return errors.New("nothing was signed; to sign, answer yes or pass --yes")
-}
-
-func ownerCheckCommand(c *console) *cobra.Command {
-	var path string
-	command := ownerAction(c, "check DIR", "Check on the ledger that your requests took effect", `  zkuc owner check me
-  zkuc owner check me --receipt receipt.age`, 1, func(o *unlearn.Owner, _ []string) error {
-		receipt, err := readOptional(path, files.MaxJSONBytes)
-		if err != nil {
-			return err
-		}
-		s, err := o.Check(context.Background(), receipt)
-		if s == nil {
-			return err
-		}
-		describeOwner(c, s)
-		return errors.Join(err, result(c, struct {
-			outcome
-			*unlearn.OwnerStatus
-		}{outcomeOf(err), s}))
-	})
-	command.Flags().StringVar(&path, "receipt", "", "first store this receipt `file` from the trainer")
-	return command
-}
-
-func describeOwner(c *console, s *unlearn.OwnerStatus) {
-	if !s.Enrolled {
-		c.say("The trainer has not admitted you yet.\n")
-		return
-	}
-	c.say("After %s, of your %s: %d dropped, and %s masked in the rest.\n", text.Count(s.Rounds, "round"), text.Count(s.Rows, "row"), len(s.Dropped), text.Count(s.MaskedCells, "cell"))
-	switch {
-	case len(s.Pending) > 0:
-		c.say("Not yet in effect:\n%s", demo.Describe(s.Pending, "  ", shownChanges))
-	case s.Relabelling == "declined":
-		c.say("Your forgetting has taken effect. Your relabelling has not: it was declined, or came too late for its round.\n")
-	case s.Requests > 0:
-		c.say("Everything that you asked for has taken effect.\n")
-	}
-	if s.Receipt != "" {
-		c.say("The trainer's receipt is kept in %s.\n", s.Receipt)
-	}
-	describeFlags(c, "The latest round flagged", s.Flags)
-	if len(s.Flags) > 0 {
-		c.say("To forget them, run `zkuc owner request --flagged`.\n")
-	}
 }
 
 func confirmCommand(c *console) *cobra.Command {

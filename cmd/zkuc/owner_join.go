@@ -47,6 +47,7 @@ func joinCommand(c *console) *cobra.Command {
 				return err
 			}
 			describeTrust(c, keys)
+			describeWarnings(c, o.Warnings())
 			if err := files.Write(out, message, files.Secret); err != nil {
 				return err
 			}
@@ -55,12 +56,13 @@ func joinCommand(c *console) *cobra.Command {
 				publicKey
 				written
 				tableReport
-				Keys unlearn.KeyReport `json:"keys"`
-			}{publicKey{o.Key()}, written{out}, reportOf(data), keys})
+				Keys     unlearn.KeyReport `json:"keys"`
+				Warnings []string          `json:"warnings"`
+			}{publicKey{o.Key()}, written{out}, reportOf(data), keys, o.Warnings()})
 		})
 	flags.add(command)
 	trustFlags(command, &options.Trust)
-	command.Flags().DurationVar(&options.PulseDelay, "pulse-delay", 0, "with a beacon: how long the trainer has to admit you, and must wait for a round (default 24h)")
+	command.Flags().DurationVar(&options.PulseDelay, "pulse-delay", 0, "with a beacon: how long the trainer has to admit you, and must wait for a round (default 24h, at most 168h)")
 	outFlag(command, &out, "the package `file` to write")
 	required(command, "out")
 	return command

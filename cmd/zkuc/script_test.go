@@ -1,9 +1,11 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -33,6 +35,7 @@ func runScripts(t *testing.T, dir string) {
 		Condition: func(name string) (bool, error) { return name == "shared" && os.Getenv("ZKUC_SHARED") != "", nil },
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": statusOf, "key": jsonKey, "flip": flipByte, "edit": edit, "private": private, "powers": powers, "copy": copyTree,
+			"only": onlyFile, "released": buildReleased,
 		},
 	})
 }
@@ -88,3 +91,25 @@ func powers(ts *testscript.TestScript, _ bool, args []string) {
 func copyTree(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.CopyFS(ts.MkAbs(args[1]), os.DirFS(ts.MkAbs(args[0]))))
 }
+
+// onlyFile copies a folder's one file: only FOLDER TO
+func onlyFile(ts *testscript.TestScript, _ bool, args []string) {
+	listing := testkit.Must(os.ReadDir(ts.MkAbs(args[0])))
+	if len(listing) != 1 {
+		ts.Fatalf("%s holds %v", args[0], listing)
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[1]), []byte(ts.ReadFile(filepath.Join(args[0], listing[0].Name()))), 0o600))
+}
+
+// buildReleased puts the first release on PATH as released-zkuc, from the repository's history.
+func buildReleased(ts *testscript.TestScript, _ bool, _ []string) {
+	dir := ts.MkAbs("released")
+	command := exec.CommandContext(context.Background(), "sh", "-ec", `mkdir "$1"; git archive "$2" | tar -xf - -C "$1"; cd "$1"; go build -o released-zkuc ./cmd/zkuc`, "sh", dir, releasedCommit)
+	command.Dir = testkit.Root()
+	if output, err := command.CombinedOutput(); err != nil {
+		ts.Fatalf("building the first release needs git and this repository's history: %v\n%s", err, output)
+	}
+	ts.Setenv("PATH", dir+string(filepath.ListSeparator)+ts.Getenv("PATH"))
+}
+
+const releasedCommit = "06821d1"

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -19,7 +18,7 @@ func trainerCommand(c *console) *cobra.Command {
 	return parent("trainer", "Start a project, take requests, and prove rounds", `  zkuc trainer init trainer --keys keys --ledger ledger
   zkuc trainer admit trainer enrolment.age
   zkuc trainer round trainer`, trainerInitCommand(c), admitCommand(c), answerCommand(c, false), answerCommand(c, true),
-		roundCommand(c), statusCommand(c), recordCommand(c), trainerPredictCommand(c))
+		roundCommand(c), statusCommand(c), recordCommand(c), dismissCommand(c), trainerPredictCommand(c))
 }
 
 // trainerAction gets the open folder, and the arguments after it.
@@ -32,6 +31,17 @@ func trainerAction(c *console, use, short, example string, least, most int, run 
 		defer t.Close()
 		return run(t, args[1:])
 	})
+}
+
+// sizedAction is trainerAction for the commands that decide how large the next round is.
+func sizedAction(c *console, use, short, example string, least, most int, run func(t *unlearn.Trainer, args []string) error) *cobra.Command {
+	var large bool
+	command := trainerAction(c, use, short, example, least, most, func(t *unlearn.Trainer, args []string) error {
+		t.LargeRounds = large
+		return run(t, args)
+	})
+	command.Flags().BoolVar(&large, "large-rounds", false, "allow a round of up to 1 GiB on the ledger; the first release of zkuc reads only 256 MiB")
+	return command
 }
 
 func trainerInitCommand(c *console) *cobra.Command {
@@ -48,6 +58,7 @@ func trainerInitCommand(c *console) *cobra.Command {
 			return err
 		}
 		c.say("Project %.16s has started. Publish %s, and keep %s secret.\n", s.Project, ledger, args[0])
+		describeWarnings(c, s.Warnings)
 		if s.Keys.Development {
 			c.warn(developmentWarning)
 		}
@@ -59,73 +70,11 @@ func trainerInitCommand(c *console) *cobra.Command {
 	return command
 }
 
-// consume deletes a message once it is stored. It is encrypted to a key that lasts, so a copy left
-// behind would defeat the erasure.
-func consume[T any](path string, store func([]byte) (T, error)) (T, error) {
-	stored, err := files.Parse(path, unlearn.MaxMessageBytes, store)
-	if err == nil {
-		err = files.Describe(path, "is stored, but cannot be deleted; delete it yourself", os.Remove(path))
-	}
-	return stored, err
-}
-
-const manyFiles = 1 << 16
-
-func admitCommand(c *console) *cobra.Command {
-	return trainerAction(c, "admit DIR PACKAGE...", "Put owners on the ledger, and delete their packages",
-		"  zkuc trainer admit trainer first.age second.age", 2, manyFiles, func(t *unlearn.Trainer, paths []string) error {
-			var admitted []unlearn.OwnerReport
-			for _, path := range paths {
-				c.begin("checking the rows")
-				owner, err := consume(path, t.Admit)
-				if err != nil {
-					return err
-				}
-				admitted = append(admitted, owner)
-				c.say("Admitted owner %.12s with %s, and deleted %s. Delete any other copy of it.\n", owner.Key, text.Count(owner.Rows, "row"), path)
-			}
-			return result(c, struct {
-				Owners []unlearn.OwnerReport `json:"owners"`
-			}{admitted})
-		})
-}
-
-func answerCommand(c *console, decline bool) *cobra.Command {
-	var out string
-	verb, short, take := "accept", "Take a request into the next round, and write its receipt", (*unlearn.Trainer).Accept
-	if decline {
-		verb, short, take = "decline", "Decline a request's relabelling; its forgetting cannot be declined", (*unlearn.Trainer).Decline
-	}
-	command := trainerAction(c, verb+" DIR REQUEST -o RECEIPT", short, "  zkuc trainer "+verb+" trainer request.age -o receipt.age", 2, 2, func(t *unlearn.Trainer, args []string) error {
-		if err := spareInputs([]string{out}, args[0]); err != nil {
-			return err
-		}
-		answer, err := consume(args[0], func(message []byte) (unlearn.Acceptance, error) {
-			answer, err := take(t, message)
-			if err == nil {
-				err = files.Write(out, answer.Receipt, files.Secret)
-			}
-			return answer, err
-		})
-		if err != nil {
-			return err
-		}
-		c.say("Round %d will apply owner %.12s's request, and %s is deleted. Send her %s.\n", answer.Round, answer.Owner, args[0], out)
-		if answer.Declined != "" {
-			c.say("Its relabelling is left out: %s.\n", answer.Declined)
-		}
-		return result(c, answer)
-	})
-	outFlag(command, &out, "the receipt `file` for the owner")
-	required(command, "out")
-	return command
-}
-
 func roundCommand(c *console) *cobra.Command {
 	var options unlearn.RoundOptions
 	var queue queueFlags
 	var pulse string
-	command := trainerAction(c, "round DIR", "Apply the requests, retrain, prove it, and erase what came before", `  zkuc trainer round trainer
+	command := sizedAction(c, "round DIR", "Apply the requests, retrain, prove it, and erase what came before", `  zkuc trainer round trainer
   zkuc trainer round trainer --queue postgres://zkuc@db/zkuc --worker age1...
   zkuc trainer round trainer --pulse pulse.json`, 1, 1, func(t *unlearn.Trainer, _ []string) (err error) {
 		if options.Pulses, err = readOptional(pulse, drand.MaxBytes); err != nil {
@@ -170,6 +119,9 @@ func statusCommand(c *console) *cobra.Command {
 		}
 		describeLedger(c, s.Report)
 		c.say("Waiting for the next round: %s.\n", text.Count(s.Pending, "request"))
+		if !s.Due.IsZero() {
+			c.say("A receipt promises it by %s.\n", s.Due.Format(time.RFC3339))
+		}
 		if s.Resumable > 0 {
 			c.say("An interrupted round has made %s, and will go on from there.\n", text.Count(s.Resumable, "proof"))
 		}
@@ -178,20 +130,6 @@ func statusCommand(c *console) *cobra.Command {
 		}
 		return result(c, s)
 	})
-}
-
-func recordCommand(c *console) *cobra.Command {
-	return trainerAction(c, "record DIR CONFIRMATION...", "Put owners' countersignatures on the ledger",
-		"  zkuc trainer record trainer confirmation", 2, manyFiles, func(t *unlearn.Trainer, paths []string) (err error) {
-			var last roundNumber
-			for _, path := range paths {
-				if last.Round, err = files.Parse(path, files.MaxJSONBytes, t.AddConfirmation); err != nil {
-					return err
-				}
-				c.say("%s: recorded for round %d.\n", path, last.Round)
-			}
-			return result(c, last)
-		})
 }
 
 func trainerPredictCommand(c *console) *cobra.Command {

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/zkuc/zkuc/internal/field"
 )
@@ -75,14 +76,42 @@ func (c *Codec) Fixed(b []byte) {
 }
 
 // Header is a line of text that names the format, and its version.
-func (c *Codec) Header(format string, version int) {
+func (c *Codec) Header(format string, version int) { c.header(format, &version, version, version) }
+
+// Versioned is Header for a format whose versions from 1 to latest can all be read.
+func (c *Codec) Versioned(format string, version *int, latest int) {
+	c.header(format, version, 1, latest)
+}
+
+func (c *Codec) header(format string, version *int, oldest, latest int) {
 	want := []byte("zkuc " + format + "\n")
-	got, stored := bytes.Clone(want), version
-	if c.Fixed(got); c.err != nil || !bytes.Equal(got, want) {
+	got := bytes.Clone(want)
+	c.Fixed(got)
+	if c.err != nil || !bytes.Equal(got, want) {
 		c.err = fmt.Errorf("is not a zkuc %s file", format)
 	}
-	if c.Int(&stored, math.MaxInt32); c.err == nil && stored != version {
-		c.err = fmt.Errorf("has %s format version %d, and this zkuc reads version %d; upgrade zkuc", format, stored, version)
+	c.Int(version, math.MaxInt32)
+	if c.reading && c.err == nil && (*version < oldest || *version > latest) {
+		c.err = fmt.Errorf("has %s format version %d, and this zkuc reads version %d; upgrade zkuc", format, *version, latest)
+	}
+}
+
+// Time is whole seconds since 1970, in eight big-endian bytes. The zero time is stored as 0.
+func (c *Codec) Time(t *time.Time) {
+	const endOfYear9999 = 253402300799
+	var b [8]byte
+	if !t.IsZero() {
+		binary.BigEndian.PutUint64(b[:], uint64(t.Unix()))
+	}
+	c.Fixed(b[:])
+	switch seconds := binary.BigEndian.Uint64(b[:]); {
+	case !c.reading:
+	case seconds > endOfYear9999:
+		c.Failf("a date is beyond the year 9999")
+	case seconds == 0:
+		*t = time.Time{}
+	default:
+		*t = time.Unix(int64(seconds), 0).UTC()
 	}
 }
 

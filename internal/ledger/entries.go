@@ -16,7 +16,11 @@ import (
 	"github.com/zkuc/zkuc/internal/round"
 )
 
-const formatVersion = 1
+const (
+	formatVersion = 1
+	// dismissalVersion marks the one kind of entry that readers of version 1 do not know.
+	dismissalVersion = 2
+)
 
 // Hash names an entry. That of the genesis names the project.
 type Hash = [32]byte
@@ -126,12 +130,16 @@ func ConfirmationMessage(project, roundEntry Hash) field.Element {
 	return domain.Element("zkuc/confirmation/1", project[:], roundEntry[:])
 }
 
-// Body is one of the four kinds of entry; exactly one field is set.
+// Dismissal takes an owner off the ledger before any round has used her rows.
+type Dismissal struct{ Owner eddsa.PublicKey }
+
+// Body is one of the kinds of entry; exactly one field is set.
 type Body struct {
 	Genesis      *Genesis
 	Enrolment    *Enrolment
 	Round        *Round
 	Confirmation *Confirmation
+	Dismissal    *Dismissal
 }
 
 const (
@@ -139,9 +147,10 @@ const (
 	enrolmentKind
 	roundKind
 	confirmationKind
+	dismissalKind
 )
 
-func ensure[T Genesis | Enrolment | Round | Confirmation](p **T) *T {
+func ensure[T Genesis | Enrolment | Round | Confirmation | Dismissal](p **T) *T {
 	if *p == nil {
 		*p = new(T)
 	}
@@ -157,8 +166,11 @@ func (b *Body) describe(c *codec.Codec) {
 		kind = roundKind
 	case b.Confirmation != nil:
 		kind = confirmationKind
+	case b.Dismissal != nil:
+		kind = dismissalKind
 	}
-	switch c.Int(&kind, confirmationKind); kind {
+	c.Int(&kind, dismissalKind)
+	switch kind {
 	case genesisKind:
 		ensure(&b.Genesis).describe(c)
 	case enrolmentKind:
@@ -167,7 +179,17 @@ func (b *Body) describe(c *codec.Codec) {
 		ensure(&b.Round).describe(c)
 	case confirmationKind:
 		ensure(&b.Confirmation).Describe(c)
+	case dismissalKind:
+		c.Fixed(ensure(&b.Dismissal).Owner[:])
 	}
+}
+
+// version is the lowest that holds the body, so that older auditors can read all that they know.
+func (b *Body) version() int {
+	if b.Dismissal != nil {
+		return dismissalVersion
+	}
+	return formatVersion
 }
 
 // Entry is a body at its place in the chain.
@@ -179,10 +201,14 @@ type Entry struct {
 }
 
 func (e *Entry) describe(c *codec.Codec) {
-	c.Header("ledger entry", formatVersion)
+	version := e.version()
+	c.Versioned("ledger entry", &version, dismissalVersion)
 	c.Int(&e.Index, math.MaxInt32)
 	c.Fixed(e.Previous[:])
 	e.Body.describe(c)
+	if version != e.version() {
+		c.Failf("its version does not fit its kind")
+	}
 	c.Fixed(e.signature[:])
 }
 

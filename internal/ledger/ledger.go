@@ -30,6 +30,8 @@ type Ledger struct {
 	Keys    map[string]*gnark.VerifyingKey
 	Owners  []*Owner // ordered by key
 	Rounds  []*Outcome
+	// Dismissed holds the owners who were taken off the ledger, in that order.
+	Dismissed []*Owner
 
 	checkpoints [][]field.Element
 	pages       []field.Element
@@ -101,6 +103,8 @@ func (l *Ledger) append(data []byte) error {
 		if err = l.addRound(e.Round, hash); err != nil {
 			err = fmt.Errorf("round %d: %w", len(l.Rounds)+1, err)
 		}
+	case e.Dismissal != nil:
+		err = l.dismiss(e.Dismissal.Owner)
 	default:
 		err = l.confirm(e.Confirmation)
 	}
@@ -147,6 +151,8 @@ func (l *Ledger) CheckEnrolment(e *Enrolment) error {
 		return errors.New("the enrolment does not carry its owner's signature for this project")
 	case known != nil:
 		return errors.New("this owner is enrolled already")
+	case l.WasDismissed(e.Owner):
+		return errors.New("this owner was dismissed, and can join again only from a new folder")
 	case !spec.Protocol.Beacon && (len(l.Rounds) > 0 || e.Pulse != 0):
 		return errors.New("without a beacon, enrolment names no pulse and closes at the first round")
 	case spec.Protocol.Beacon && e.Pulse <= l.usedPulse:
@@ -192,6 +198,30 @@ func (l *Ledger) enrol(e *Enrolment) error {
 	// A new owner changes the schedule, so no checkpoint stays valid.
 	l.Owners, l.checkpoints = slices.Insert(l.Owners, at, o), nil
 	return nil
+}
+
+// CheckDismissal applies the rule that keeps a dismissal from changing any model: no round has
+// used her rows.
+func (l *Ledger) CheckDismissal(key eddsa.PublicKey) error {
+	if o, _ := l.Owner(key); o == nil || o.Joined < len(l.Rounds) {
+		return errors.New("only an enrolled owner whose rows no round has used can be dismissed")
+	}
+	return nil
+}
+
+func (l *Ledger) dismiss(key eddsa.PublicKey) error {
+	if err := l.CheckDismissal(key); err != nil {
+		return err
+	}
+	o, at := l.Owner(key)
+	l.Owners = slices.Delete(l.Owners, at, at+1)
+	l.Dismissed = append(l.Dismissed, o)
+	return nil
+}
+
+// WasDismissed reports whether an owner was taken off the ledger.
+func (l *Ledger) WasDismissed(key eddsa.PublicKey) bool {
+	return slices.ContainsFunc(l.Dismissed, func(o *Owner) bool { return o.Owner == key })
 }
 
 func (l *Ledger) confirm(m *Confirmation) error {

@@ -72,6 +72,14 @@ func (l *Ledger) Context() *round.Context {
 	return c
 }
 
+// ContextWith is Context as it would be with one more owner.
+func (l *Ledger) ContextWith(e *Enrolment) *round.Context {
+	_, at := l.Owner(e.Owner)
+	trial := *l
+	trial.Owners = slices.Insert(slices.Clone(l.Owners), at, &Owner{Enrolment: e, States: make([]field.Element, len(e.Blocks))})
+	return trial.Context()
+}
+
 // BlockIDs follows the order of Context's blocks.
 func (l *Ledger) BlockIDs() (ids []BlockID) {
 	for _, o := range l.Owners {

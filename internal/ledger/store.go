@@ -8,11 +8,8 @@ import (
 	"github.com/zkuc/zkuc/internal/ledger/storage"
 )
 
-const (
-	// HeadName is the file that gives the ledger's length.
-	HeadName      = storage.HeadName
-	maxEntryBytes = storage.MaxEntryBytes
-)
+// HeadName is the file that gives the ledger's length.
+const HeadName = storage.HeadName
 
 // EntryName is the file of one entry.
 func EntryName(index int) string { return storage.EntryName(index) }

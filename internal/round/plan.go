@@ -157,9 +157,9 @@ func (p *Plan) add(job Job) term {
 	return term{job: len(p.Jobs) - 1, pad: job.Slots[len(job.Slots)-1], times: 1}
 }
 
-func (p *Plan) party(block int) int {
-	if p.Spec.Protocol.Federated {
-		return p.Blocks[block].Owner
+func (c *Context) party(block int) int {
+	if c.Spec.Protocol.Federated {
+		return c.Blocks[block].Owner
 	}
 	return Coordinator
 }

@@ -14,7 +14,7 @@ const (
 	// HeadName is the file that gives the ledger's length.
 	HeadName = "head"
 	// MaxEntryBytes limits an entry's file.
-	MaxEntryBytes = 256 << 20
+	MaxEntryBytes = 1 << 30
 	maxHeadBytes  = 1 << 10
 )
 

@@ -1,0 +1,115 @@
+package unlearn
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/internal/text"
+	"github.com/zkuc/zkuc/models"
+)
+
+// lostBlock is one whose present state she cannot open. Her copy is that after so many rounds.
+//
+// The audit has shown that her own key signed the change, so this is no fault of the ledger's: the
+// folder is an old backup, or a second copy. She can still forget, since a signature covers only
+// masks, and forgetting does not depend on the state.
+type lostBlock struct{ Block, Rounds int }
+
+func (s *ownerState) isLost(block int) bool {
+	return slices.ContainsFunc(s.Lost, func(b lostBlock) bool { return b.Block == block })
+}
+
+func (s *ownerState) lostBlocks() (blocks []int) {
+	for _, b := range s.Lost {
+		blocks = append(blocks, b.Block)
+	}
+	return blocks
+}
+
+// guess offers masks that may take her copy of a lost block to a later state.
+type guess func(block int, rows []models.Row) []round.Request
+
+// follow brings each block as far through the ledger's rounds as she can explain them.
+func (s *ownerState) follow(l *ledger.Ledger, me *ledger.Owner, guesses ...guess) {
+	from := slices.Repeat([]int{s.Rounds}, len(s.States))
+	for _, b := range s.Lost {
+		from[b.Block] = b.Rounds
+	}
+	s.Lost, s.Rounds = nil, len(l.Rounds)
+	for block := range s.States {
+		if reached := s.followBlock(l, me, block, from[block], guesses); reached < s.Rounds {
+			s.Lost = append(s.Lost, lostBlock{Block: block, Rounds: reached})
+		}
+	}
+}
+
+// followBlock returns the last round after which she knows the block's state. It goes on past a
+// round that she cannot explain, since a later request of hers may forget all that the unknown one did.
+func (s *ownerState) followBlock(l *ledger.Ledger, me *ledger.Owner, block, reached int, guesses []guess) int {
+	id := ledger.BlockID{Owner: me.Owner, Number: me.Blocks[block].Number}
+	ratchet, known := s.States[block].Ratchet, true
+	for _, outcome := range l.Rounds[min(reached, len(l.Rounds)):] {
+		if want, applied := outcome.Applied[id]; applied {
+			before := round.State{Rows: s.States[block].Rows, Ratchet: ratchet}
+			after, found := explain(l, me.Block(block), before, s.candidates(block, guesses), want)
+			if found {
+				s.States[block] = after
+			} else if known && !slices.Contains(s.Unexplained, outcome.Number) {
+				s.Unexplained = append(s.Unexplained, outcome.Number)
+			}
+			ratchet, known = ratchet.Next(l.Project), found
+		}
+		if known {
+			reached = outcome.Number
+		}
+	}
+	return reached
+}
+
+// explain finds the candidate that gives a commitment. Commitments bind, so its state is the true one.
+func explain(l *ledger.Ledger, b round.Block, before round.State, candidates []round.Request, want field.Element) (round.State, bool) {
+	for _, r := range candidates {
+		if moved, err := l.Model.Advance(l.Project, b, before, r); err == nil && moved.After == want {
+			return moved.State, true
+		}
+	}
+	return round.State{}, false
+}
+
+// candidates lists no change first, then her requests from the latest back, and then the guesses.
+func (s *ownerState) candidates(block int, guesses []guess) []round.Request {
+	out := []round.Request{{}}
+	for _, r := range slices.Backward(s.Requests) {
+		if b := r.part(block); b != nil {
+			out = append(out, b.Twin, b.Full)
+		}
+	}
+	for _, g := range guesses {
+		out = append(out, g(block, s.States[block].Rows)...)
+	}
+	return out
+}
+
+func fromOutlines(outlines []outline) guess {
+	return func(block int, rows []models.Row) (requests []round.Request) {
+		for _, o := range outlines {
+			if o.Block == block {
+				requests = append(requests, o.from(rows))
+			}
+		}
+		return requests
+	}
+}
+
+// errLost is no verdict: it says what this folder cannot check.
+func (o *Owner) errLost() error {
+	advice := "run `zkuc owner request`, with or without more to forget, and give the trainer's answer to `zkuc owner check --receipt`"
+	if o.ledger.Model.Spec.Protocol.Federated {
+		advice = "`zkuc owner serve` brings it up to date in the next round, and so does `zkuc owner request` with all that she has asked for since"
+	}
+	return fmt.Errorf("%s: cannot follow %s past round %d, where her key signed a request that this folder does not hold; if it is an old backup, %s; if it is not, someone else has her key",
+		o.dir, text.Count(len(o.state.Lost), "block"), o.state.Lost[0].Rounds+1, advice)
+}

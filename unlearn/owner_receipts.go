@@ -1,0 +1,172 @@
+package unlearn
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/internal/sealed"
+	"github.com/zkuc/zkuc/internal/verdict"
+)
+
+const (
+	receiptsDir      = "receipts"
+	receiptExtension = ".receipt"
+)
+
+// ReceiptStatus says where one of her receipts stands.
+type ReceiptStatus struct {
+	File  string    `json:"file"`
+	Round int       `json:"round"`
+	Due   time.Time `json:"due,omitzero"`
+	// State is "pending", "kept", "replaced" by a later request that the round applied, "moot" since
+	// she was dismissed, "overdue" or "broken".
+	State string `json:"state"`
+}
+
+// heldReceipt is a receipt in her folder, judged.
+type heldReceipt struct {
+	*receipt
+	file  string
+	state standing
+	fault error
+}
+
+// requestOf returns the request that a receipt answers, or nil if this folder does not hold it.
+func (o *Owner) requestOf(r *receipt) *signedRequest {
+	if r.Sequence < 1 || r.Sequence > len(o.state.Requests) {
+		return nil
+	}
+	own := &o.state.Requests[r.Sequence-1]
+	if r.Version > 1 && r.Request != own.id(o.ledger.Model) {
+		return nil
+	}
+	return own
+}
+
+// storeAnswer takes in the trainer's answer to a request.
+func (o *Owner) storeAnswer(me *ledger.Owner, message []byte) error {
+	l := o.ledger
+	plain, err := sealed.Open(message, o.identity)
+	if err != nil {
+		return err
+	}
+	answer, err := parseAnswer(l, plain)
+	if err != nil {
+		return err
+	}
+	if me == nil {
+		return errors.New("is not for a request of hers")
+	}
+	if answer.Outlines != nil {
+		o.state.follow(l, me, fromOutlines(answer.Outlines))
+		if err := o.save(); err != nil {
+			return err
+		}
+	}
+	if len(answer.Receipt) == 0 {
+		return nil
+	}
+	r, err := parseReceipt(l, answer.Receipt)
+	if err != nil {
+		return err
+	}
+	if err := o.checkTerms(me, r); err != nil {
+		return err
+	}
+	return keepEvidence(o.path(receiptsDir, strconv.Itoa(r.Sequence)), receiptExtension, answer.Receipt)
+}
+
+// checkTerms refuses a receipt that would let her wait for less than she asked for. One whose
+// round has passed excuses no waiting, and is only evidence.
+func (o *Owner) checkTerms(me *ledger.Owner, r *receipt) error {
+	l, own := o.ledger, o.requestOf(r)
+	switch {
+	case r.Owner != me.Owner:
+		return errors.New("is not for a request of hers")
+	case own == nil || r.Round <= len(l.Rounds):
+		return nil
+	case r.Entries > len(l.Hashes) || r.Round > len(l.Rounds)+1:
+		return errors.New("is from later than her copy of the ledger; give it again once the trainer has published its newest entries")
+	case r.Version < own.Version || r.Due.After(o.now().Add(longestDue+day)):
+		return verdict.Refusef("has no due date within a year; ask for another")
+	case r.Version > 1 && r.Entries == 0 && l.Model.Spec.Protocol.Beacon:
+		return verdict.Refusef("does not promise that nobody enrols before its round; ask for another")
+	}
+	var want []promise
+	for _, b := range own.Blocks {
+		if o.state.isLost(b.Block) {
+			return o.errLost()
+		}
+		moved, err := l.Model.Advance(l.Project, me.Block(b.Block), o.state.States[b.Block], b.chosen(r.Relabels))
+		if err != nil {
+			return err
+		}
+		want = append(want, promise{Number: me.Blocks[b.Block].Number, State: moved.After})
+	}
+	if !slices.Equal(want, r.Blocks) {
+		return verdict.Refusef("promises something other than her request in the next round")
+	}
+	return nil
+}
+
+// judgeReceipts reads every receipt that she holds, the earliest promise first.
+func (o *Owner) judgeReceipts() (held []heldReceipt, err error) {
+	l := o.ledger
+	listing, err := os.ReadDir(o.path(receiptsDir))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, files.Describe(o.path(receiptsDir), "cannot be read", err)
+	}
+	var waivers []*waiver
+	for _, r := range o.state.Requests {
+		waivers = append(waivers, r.waiver())
+	}
+	for _, entry := range listing {
+		if filepath.Ext(entry.Name()) != receiptExtension || strings.HasPrefix(entry.Name(), ".") {
+			continue
+		}
+		h := heldReceipt{file: o.path(receiptsDir, entry.Name())}
+		h.receipt, err = files.Parse(h.file, MaxMessageBytes, func(data []byte) (*receipt, error) { return parseReceipt(l, data) })
+		if err != nil {
+			return nil, err
+		}
+		h.state, h.fault = h.judge(l, o.now(), waivers...)
+		if h.state == broken && o.replacedOffRecord(h.receipt) {
+			h.state, h.fault = replaced, nil
+		}
+		held = append(held, h)
+	}
+	slices.SortStableFunc(held, func(a, b heldReceipt) int { return cmp.Or(a.Round-b.Round, a.Sequence-b.Sequence) })
+	return held, nil
+}
+
+// replacedOffRecord reports whether she replaced a receipt's request by one whose waiver cannot show
+// it: one of version 1, or one that this folder never held. Its forgetting must have taken effect.
+func (o *Owner) replacedOffRecord(r *receipt) bool {
+	l, s := o.ledger, &o.state
+	byVersion1 := slices.ContainsFunc(s.Requests, func(later signedRequest) bool { return later.Version == 1 && later.waiver().names(l.Project, r) })
+	if r.intruder(l) != nil || !byVersion1 && !slices.Contains(s.Unexplained, r.Round) {
+		return false
+	}
+	own := o.requestOf(r)
+	// While a block is lost she cannot tell, and her check says that instead.
+	return own == nil || len(s.Lost) > 0 || own.forgottenIn(s.States)
+}
+
+// accusation words a receipt's fault for her.
+func (o *Owner) accusation(h heldReceipt) error {
+	err := fmt.Errorf("%w; anyone can check that it broke that promise with `zkuc audit LEDGER --receipt %s`", h.fault, h.file)
+	if own := o.requestOf(h.receipt); own != nil && own.forgottenIn(o.state.States) {
+		return fmt.Errorf("%w; her forgetting is in effect now, and to let the matter rest she can move that file out of its folder", err)
+	}
+	return err
+}

@@ -1,0 +1,247 @@
+package unlearn
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/zkuc/zkuc/internal/codec"
+	"github.com/zkuc/zkuc/internal/eddsa"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/internal/sealed"
+	"github.com/zkuc/zkuc/internal/verdict"
+)
+
+// accepted is a request as the trainer will apply it, with the terms of its receipt.
+type accepted struct {
+	request
+	Relabels bool
+	Due      time.Time
+	Entries  int
+	// Replaced holds the receipts for this round that its waiver discharges.
+	Replaced []receipt
+}
+
+func (a *accepted) describer(l *ledger.Ledger) func(*codec.Codec) {
+	// A request of version 1 comes with nothing that the first layout lacks.
+	return func(c *codec.Codec) {
+		c.Versioned("accepted request", &a.Version, requestVersion)
+		ofProject(c, l.Project)
+		a.describeBody(c, l.Model)
+		c.Bool(&a.Relabels)
+		if a.Version > 1 {
+			c.Time(&a.Due)
+			count(c, &a.Entries)
+			codec.List(c, &a.Replaced, func(r *receipt) { r.describer(l)(c) })
+		}
+	}
+}
+
+func (t *Trainer) requestFile(owner eddsa.PublicKey) string {
+	return t.path(requestsDir, fmt.Sprintf("%x", owner))
+}
+
+// pending returns nil if the owner has no accepted request.
+func (t *Trainer) pending(owner eddsa.PublicKey) (*accepted, error) {
+	if !files.Exists(t.requestFile(owner)) {
+		return nil, nil
+	}
+	a := new(accepted)
+	return a, load(t.requestFile(owner), a.describer(t.ledger))
+}
+
+func (t *Trainer) allPending() (map[eddsa.PublicKey]*accepted, error) {
+	requests := map[eddsa.PublicKey]*accepted{}
+	if !files.Exists(t.path(requestsDir)) {
+		return requests, nil
+	}
+	for _, o := range t.ledger.Owners {
+		a, err := t.pending(o.Owner)
+		if err != nil {
+			return nil, err
+		}
+		if a != nil {
+			requests[o.Owner] = a
+		}
+	}
+	return requests, nil
+}
+
+// Acceptance is the trainer's answer to a request.
+type Acceptance struct {
+	Owner string `json:"owner"`
+	// Round is 0 if she asks only for what a restored folder lacks.
+	Round int `json:"round"`
+	// Due is when that round must be on the ledger. A request from the first release gets no date.
+	Due time.Time `json:"due,omitzero"`
+	// Declined says why the request's relabelling is left out. Its forgetting never is.
+	Declined string `json:"declined,omitempty"`
+	// Receipt is for the owner, and encrypted to her.
+	Receipt []byte `json:"-"`
+}
+
+// Accept stores a request for the next round, and signs a receipt. An unfinished round will start again.
+func (t *Trainer) Accept(message []byte) (Acceptance, error) { return t.answer(message, false) }
+
+// Decline is [Trainer.Accept] without the request's relabelling. Forgetting cannot be declined.
+func (t *Trainer) Decline(message []byte) (Acceptance, error) { return t.answer(message, true) }
+
+func (t *Trainer) answer(message []byte, decline bool) (Acceptance, error) {
+	r, err := t.receiveRequest(message)
+	if err != nil {
+		return Acceptance{}, err
+	}
+	l := t.ledger
+	_, at := l.Owner(r.Owner)
+	member := t.state.Owners[at]
+	answer, reply := Acceptance{Owner: fmt.Sprintf("%x", r.Owner)}, recovery{}
+	if len(r.Blocks) > 0 {
+		var promised *receipt
+		promised, answer.Declined, err = t.take(r, decline)
+		if err != nil {
+			return Acceptance{}, err
+		}
+		answer.Round, answer.Due = promised.Round, promised.Due
+		reply.Receipt = ledger.Sign(t.signingKey(), receiptTag, l.Project, codec.Encode(promised.describer(l)))
+	}
+	for _, block := range r.Lost {
+		reply.Outlines = append(reply.Outlines, outlineOf(l.Model, block, member.States[block].Rows))
+	}
+	plain := reply.Receipt
+	if reply.Outlines != nil || plain == nil {
+		plain = codec.Encode(reply.describer(l))
+	}
+	answer.Receipt, err = sealed.To(plain, member.Recipient)
+	return answer, err
+}
+
+// receiveRequest returns a request whose forgetting can be proved.
+func (t *Trainer) receiveRequest(message []byte) (*request, error) {
+	if err := t.usable(); err != nil {
+		return nil, err
+	}
+	if t.DueWithin < 0 || t.DueWithin > longestDue {
+		return nil, errors.New("a receipt must be due within 365 days; give a shorter time")
+	}
+	l, r := t.ledger, new(request)
+	plain, err := t.receive(message, r.describer(l))
+	if err != nil {
+		return nil, err
+	}
+	owner, _ := l.Owner(r.Owner)
+	if owner == nil || !ownerSigned(r.Owner, plain) || l.Model.Spec.Protocol.Federated {
+		return nil, verdict.Refusef("is not signed by an owner whose rows this trainer holds")
+	}
+	var asked []int
+	for _, b := range r.Blocks {
+		asked = append(asked, b.Block)
+	}
+	if !risingBelow(asked, len(owner.Blocks)) || !risingBelow(r.Lost, len(owner.Blocks)) {
+		return nil, verdict.Refusef("names a block twice, or one that its owner does not have")
+	}
+	_, err = t.rehearse(r, false)
+	return r, verdict.Refuse(err)
+}
+
+func risingBelow(numbers []int, limit int) bool {
+	for i, n := range numbers {
+		if n >= limit || i > 0 && n <= numbers[i-1] {
+			return false
+		}
+	}
+	return true
+}
+
+// rehearse checks all that the apply circuit will, and returns what becomes of each of the request's blocks.
+func (t *Trainer) rehearse(r *request, relabels bool) ([]round.Transition, error) {
+	l := t.ledger
+	owner, at := l.Owner(r.Owner)
+	var all []round.Transition
+	for _, b := range r.Blocks {
+		masks := b.chosen(relabels)
+		moved, err := l.Model.Advance(l.Project, owner.Block(b.Block), t.state.Owners[at].States[b.Block], masks)
+		if err != nil {
+			return nil, err
+		}
+		untimely := hasFlips(masks) && (!relabels || masks.Round != len(l.Rounds)+1)
+		if untimely || !r.Owner.Verify(moved.Message, masks.Signature) {
+			return nil, errors.New("holds a mask that its owner did not sign for this round")
+		}
+		all = append(all, moved)
+	}
+	return all, nil
+}
+
+// take stores a request, and returns its receipt and why its relabelling is left out, if it is.
+func (t *Trainer) take(r *request, decline bool) (promised *receipt, declined string, err error) {
+	l := t.ledger
+	earlier, err := t.pending(r.Owner)
+	if err != nil {
+		return nil, "", err
+	}
+	if earlier != nil && earlier.id(l.Model) == r.id(l.Model) {
+		// The same request again gets the same receipt, which is a promise already made.
+		promised, err = t.receiptFor(earlier)
+		return promised, t.whyNotRelabel(r, !earlier.Relabels), err
+	}
+	declined = t.whyNotRelabel(r, decline)
+	a := &accepted{request: *r, Relabels: r.relabels() && declined == ""}
+	if a.Version > 1 {
+		a.Due = t.now().Add(cmp.Or(t.DueWithin, defaultDue)).UTC().Truncate(time.Second)
+	}
+	if a.Version > 1 && t.Spec().Protocol.Beacon {
+		a.Entries = len(l.Hashes)
+	}
+	if err := t.checkRoomToWatch(a); err != nil {
+		return nil, "", err
+	}
+	if earlier != nil {
+		if err := t.replace(earlier, a); err != nil {
+			return nil, "", err
+		}
+	}
+	if err := t.discardWork(); err != nil {
+		return nil, "", err
+	}
+	if err := save(t.requestFile(a.Owner), a.describer(l)); err != nil {
+		return nil, "", err
+	}
+	promised, err = t.receiptFor(a)
+	return promised, declined, err
+}
+
+// whyNotRelabel is empty if the request's relabelling will be applied, or if it has none.
+func (t *Trainer) whyNotRelabel(r *request, decline bool) string {
+	switch {
+	case !r.relabels():
+		return ""
+	case r.Round != len(t.ledger.Rounds)+1:
+		return fmt.Sprintf("it was signed for round %d", r.Round)
+	case decline:
+		return "the trainer declined it"
+	}
+	if _, err := t.rehearse(r, true); err != nil {
+		return "it cannot be proved"
+	}
+	return ""
+}
+
+func (t *Trainer) receiptFor(a *accepted) (*receipt, error) {
+	l := t.ledger
+	moved, err := t.rehearse(&a.request, a.Relabels)
+	if err != nil {
+		return nil, err
+	}
+	r := &receipt{
+		Version: a.Version, Owner: a.Owner, Sequence: a.Sequence, Round: len(l.Rounds) + 1, Relabels: a.Relabels,
+		Request: a.id(l.Model), Due: a.Due, Entries: a.Entries,
+	}
+	owner, _ := l.Owner(a.Owner)
+	for i, b := range a.Blocks {
+		r.Blocks = append(r.Blocks, promise{Number: owner.Blocks[b.Block].Number, State: moved[i].After})
+	}
+	return r, nil
+}
