@@ -124,7 +124,7 @@ func inspectCommand(c *console) *cobra.Command {
 		}{summarize(d), listing})
 	})
 	circuitFlags(command, &settings)
-	command.Flags().BoolVar(&showIR, "ir", false, "print the IR's listing form")
+	command.Flags().BoolVar(&showIR, "ir", false, "print the IR's text form")
 	return command
 }
 
