@@ -1,9 +1,9 @@
 package models
 
 import (
+	"iter"
+	"maps"
 	"slices"
-
-	"github.com/zkuc/zkuc/internal/table"
 )
 
 // Row is one sample in scaled units.
@@ -18,133 +18,95 @@ type Row struct {
 	Line  int
 }
 
-// Data is a table read under a spec. Row n of a request is Rows[n-1].
+// Data is a table read under a spec. Row n of a request is Row(n-1).
 type Data struct {
+	// Rows is nil in data from [Spec.OpenData]. Len, Row and All work on either kind.
 	Rows []Row
 	// EmptyCells, Dropped and Clipped count empty feature cells, absent rows, and values moved
 	// into their range.
 	EmptyCells, Dropped, Clipped int
+	// Unseen and UnseenLabels count the cells of a held-out table whose category, or class, the spec
+	// lacks. The first are masked, and the rows of the second are absent. Neither is counted above.
+	Unseen, UnseenLabels int
 
-	spec *Spec
-	path string
+	spec    *Spec
+	path    string
+	compact *compactRows
+	// edited holds the masks that requests have given to compact rows.
+	edited map[int]*Row
 }
 
 // NewData wraps rows that are already in scaled units. The name stands for them in errors.
 func (s *Spec) NewData(name string, rows []Row) *Data { return &Data{Rows: rows, spec: s, path: name} }
 
-// ReadOptions settles what a table does not say itself. The zero value suits nearly all.
-type ReadOptions struct {
-	Encoding  string // for text that is neither UTF-8, UTF-16 nor Windows-1252
-	Decimal   string // "." or ","
-	Sheet     string
-	Unlabeled bool // read features only, for prediction
+// Len counts the rows.
+func (d *Data) Len() int {
+	if d.compact == nil {
+		return len(d.Rows)
+	}
+	return d.compact.lines.Len()
 }
 
-// LoadData reads a CSV, TSV or xlsx table of at most 256 MiB, which may be gzipped.
-func (s *Spec) LoadData(path string, options ReadOptions) (*Data, error) {
-	columns := s.Features
-	if !options.Unlabeled {
-		columns = slices.Concat(s.Features, s.Labels)
+// Row returns the row at an index from 0, with its masks. It is safe for concurrent use. The
+// caller may keep the row, and must not change what its slices and masks hold.
+func (d *Data) Row(i int) Row {
+	if d.compact == nil {
+		return d.Rows[i]
 	}
-	names := make([]string, len(columns))
-	for i, c := range columns {
-		names[i] = c.Name
+	row := d.compact.row(i)
+	if edited := d.edited[i]; edited != nil {
+		row.Masks = edited.Masks
 	}
-	t, err := table.Read(path, names, table.Options{Encoding: options.Encoding, Decimal: options.Decimal, Sheet: options.Sheet})
-	if err != nil {
-		return nil, err
-	}
-	r := &dataReader{Data: &Data{spec: s, path: path}, table: t, columns: columns}
-	if err := r.locate(names); err != nil {
-		return nil, err
-	}
-	for i := range t.Rows {
-		row, err := r.row(i)
-		if err != nil {
-			return nil, err
-		}
-		r.Rows = append(r.Rows, row)
-	}
-	return r.Data, nil
+	return row
 }
 
-type dataReader struct {
-	*Data
-	table      *table.Table
-	columns    []Column
-	at         []int // the table's column for each of columns
-	idAt       int
-	numbers    [][]float64
-	categories []categorySet
-}
-
-func (r *dataReader) locate(names []string) (err error) {
-	if r.at, err = r.table.Columns(names); err != nil {
-		return err
-	}
-	if len(r.table.Rows) == 0 {
-		return r.table.Errorf(r.table.Header, 0, "the table has a header and no rows")
-	}
-	// The id is needed only by requests that use it.
-	if at, err := r.table.Columns([]string{r.spec.ID}); err == nil && r.spec.ID != "" {
-		r.idAt = at[0] + 1
-	}
-	var numeric []Column
-	var numericAt []int
-	for i, c := range r.columns {
-		if r.categories = append(r.categories, newCategorySet(c.Categories)); c.Bits > 0 {
-			numeric, numericAt = append(numeric, c), append(numericAt, r.at[i])
-		}
-	}
-	r.numbers, err = r.table.Numbers(numericAt, func(i int, v float64) bool {
-		// With clipping, a value out of range is no sign of a misreading.
-		return r.spec.Clip || numeric[i].Lo <= v && v <= numeric[i].Hi
-	})
-	return err
-}
-
-func (r *dataReader) row(index int) (Row, error) {
-	s, record, numbers := r.spec, r.table.Rows[index], r.numbers[index]
-	row := Row{Line: record.Line, Features: make([]float64, 0, s.Inputs())}
-	if r.idAt > 0 {
-		row.ID = record.Cells[r.idAt-1]
-	}
-	empty := 0
-	for i, c := range r.columns {
-		var values []float64
-		var err error
-		if c.Bits > 0 {
-			values, err = r.scale(c, numbers[0])
-			numbers = numbers[1:]
-		} else {
-			values, err = r.oneHot(i, record.Cells[r.at[i]])
-		}
-		if err != nil {
-			return Row{}, r.table.Errorf(record, r.at[i], "%v", err)
-		}
-		if i >= len(s.Features) {
-			row.Labels, row.Absent = append(row.Labels, values...), row.Absent || values == nil
-			continue
-		}
-		if values == nil {
-			values, empty = make([]float64, c.Width()), empty+1
-			if s.hasMask(FeatureMask) {
-				row.mask(FeatureMask, len(s.Features), true)[i] = false
+// All yields the rows in order, each with its index.
+func (d *Data) All() iter.Seq2[int, Row] {
+	return func(yield func(int, Row) bool) {
+		for i := range d.Len() {
+			if !yield(i, d.Row(i)) {
+				return
 			}
 		}
-		row.Features = append(row.Features, values...)
 	}
-	r.EmptyCells += empty
-	if row.Absent = row.Absent || empty == len(s.Features); row.Absent {
-		r.Dropped++
-		row.Labels = nil
+}
+
+func (d *Data) id(i int) string {
+	if d.compact == nil {
+		return d.Rows[i].ID
 	}
-	if row.Labels == nil {
-		row.Labels = make([]float64, s.Outputs())
+	return d.compact.id(i)
+}
+
+func cloneMasks(masks map[string][]bool) map[string][]bool {
+	masks = maps.Clone(masks)
+	for name, bits := range masks {
+		masks[name] = slices.Clone(bits)
 	}
-	// A logistic model keeps only the second class's bit.
-	row.Labels = row.Labels[len(row.Labels)-s.Outputs():]
-	return row, nil
+	return masks
+}
+
+// withOwnMasks returns a copy whose masks can change.
+func (d *Data) withOwnMasks() *Data {
+	out := *d
+	out.Rows, out.edited = slices.Clone(d.Rows), map[int]*Row{}
+	for i := range out.Rows {
+		out.Rows[i].Masks = cloneMasks(out.Rows[i].Masks)
+	}
+	for i, row := range d.edited {
+		out.edited[i] = &Row{Masks: cloneMasks(row.Masks)}
+	}
+	return &out
+}
+
+func (d *Data) editable(i int) *Row {
+	if d.compact == nil {
+		return &d.Rows[i]
+	}
+	if d.edited[i] == nil {
+		d.edited[i] = &Row{Masks: d.compact.row(i).Masks}
+	}
+	return d.edited[i]
 }
 
 // mask returns a rule's bits, which start out all alike.

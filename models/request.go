@@ -1,7 +1,6 @@
 package models
 
 import (
-	"maps"
 	"math"
 	"slices"
 
@@ -27,16 +26,8 @@ func (d *Data) ParseRequest(file string, content []byte) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	masked := *d
-	masked.Rows = slices.Clone(d.Rows)
-	for i := range masked.Rows {
-		row := &masked.Rows[i]
-		row.Masks = maps.Clone(row.Masks)
-		for name, bits := range row.Masks {
-			row.Masks[name] = slices.Clone(bits)
-		}
-	}
-	r := request{Data: &masked, before: d, decided: map[[2]int]bool{}}
+	masked := d.withOwnMasks()
+	r := request{Data: masked, before: d, decided: map[[2]int]bool{}}
 	top := doc.Root.Map("version", "forget", "relabel")
 	top["version"].IntOr(1, 1, 1)
 	if !top["forget"].Given() && !top["relabel"].Given() {
@@ -55,7 +46,7 @@ func (d *Data) ParseRequest(file string, content []byte) (*Data, error) {
 	if doc.Err() != nil {
 		return nil, doc.Err()
 	}
-	return &masked, nil
+	return masked, nil
 }
 
 type request struct {
@@ -69,14 +60,14 @@ type request struct {
 // selection returns the rows that an entry names, or all of them if it names none.
 func (r *request) selection(keys map[string]yamldoc.Node) (rows []int, named bool) {
 	if !keys["rows"].Given() && !keys["ids"].Given() {
-		return schedule.InOrder(len(r.Rows)), false
+		return schedule.InOrder(r.Len()), false
 	}
 	if keys["rows"].Given() {
 		for _, item := range keys["rows"].Items() {
-			if n := item.Int(math.MinInt32, math.MaxInt32); n >= 1 && n <= len(r.Rows) {
+			if n := item.Int(math.MinInt32, math.MaxInt32); n >= 1 && n <= r.Len() {
 				rows = append(rows, n-1)
 			} else {
-				item.Failf("row %d does not exist; %s has rows 1 to %d, not counting the header", n, r.path, len(r.Rows))
+				item.Failf("row %d does not exist; %s has rows 1 to %d, not counting the header", n, r.path, r.Len())
 			}
 		}
 	}
@@ -95,12 +86,12 @@ func (r *request) withID(item yamldoc.Node) []int {
 	}
 	if r.byID == nil {
 		r.byID = map[string][]int{}
-		for i, row := range r.Rows {
-			r.byID[row.ID] = append(r.byID[row.ID], i)
+		for i := range r.Len() {
+			r.byID[r.id(i)] = append(r.byID[r.id(i)], i)
 		}
 	}
 	rows := r.byID[item.String()]
-	if len(r.byID[""]) == len(r.Rows) {
+	if len(r.byID[""]) == r.Len() {
 		item.Failf("%s has no ids, since its column %q is missing or empty; add them, or use rows", r.path, r.spec.ID)
 	} else if rows == nil {
 		item.Failf("no row of %s has %.60q in the column %q; check the id, which must match exactly", r.path, item.String(), r.spec.ID)
@@ -121,12 +112,12 @@ func (r *request) forget(item yamldoc.Node) {
 	case s.hasMask(SampleMask) || !s.hasMask(FeatureMask):
 		r.needMask(item, SampleMask)
 		for _, i := range rows {
-			r.Rows[i].mask(SampleMask, 1, true)[0] = false
+			r.editable(i).mask(SampleMask, 1, true)[0] = false
 		}
 		return
 	}
 	for _, i := range rows {
-		bits := r.Rows[i].mask(FeatureMask, len(s.Features), true)
+		bits := r.editable(i).mask(FeatureMask, len(s.Features), true)
 		for _, f := range features {
 			bits[f] = false
 		}
@@ -188,11 +179,11 @@ func (r *request) relabel(item yamldoc.Node) {
 	}
 	rows, named := r.selection(keys)
 	for _, i := range rows {
-		switch {
-		case r.Rows[i].Absent && named:
+		switch row := r.before.Row(i); {
+		case row.Absent && named:
 			item.Failf("row %d has been dropped, so it cannot be relabelled; remove it from the request", i+1)
-		case !r.Rows[i].Absent && r.before.Rows[i].has(from):
-			r.setLabels(item, i, to)
+		case !row.Absent && row.has(from):
+			r.setLabels(item, i, row.Labels, to)
 		}
 	}
 }
@@ -218,13 +209,13 @@ func (r *Row) has(bits []labelBit) bool {
 	})
 }
 
-func (r *request) setLabels(item yamldoc.Node, index int, bits []labelBit) {
-	row := &r.Rows[index]
+func (r *request) setLabels(item yamldoc.Node, index int, labels []float64, bits []labelBit) {
+	row := r.editable(index)
 	for _, b := range bits {
 		if earlier, ok := r.decided[[2]int{index, b.label}]; ok && earlier != b.on {
 			item.Failf("this contradicts an earlier relabelling of row %d; keep one of them", index+1)
 		}
 		r.decided[[2]int{index, b.label}] = b.on
-		row.mask(ClassMask, len(row.Labels), false)[b.label] = (row.Labels[b.label] == 1) != b.on
+		row.mask(ClassMask, len(labels), false)[b.label] = (labels[b.label] == 1) != b.on
 	}
 }

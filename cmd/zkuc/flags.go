@@ -74,22 +74,52 @@ func (f *tableFlags) addWithMask(command *cobra.Command) {
 
 // tableReport is part of the JSON of every command that reads a table.
 type tableReport struct {
-	Rows       int `json:"rows"`
-	EmptyCells int `json:"empty_cells"`
-	Dropped    int `json:"dropped_rows"`
-	Clipped    int `json:"clipped_values"`
+	Rows         int `json:"rows"`
+	EmptyCells   int `json:"empty_cells"`
+	Dropped      int `json:"dropped_rows"`
+	Clipped      int `json:"clipped_values"`
+	Unseen       int `json:"unseen_categories"`
+	UnseenLabels int `json:"unseen_labels"`
 }
 
 func reportOf(d *models.Data) tableReport {
-	return tableReport{len(d.Rows), d.EmptyCells, d.Dropped, d.Clipped}
+	return tableReport{d.Len(), d.EmptyCells, d.Dropped, d.Clipped, d.Unseen, d.UnseenLabels}
 }
 
-// read says what it did with imperfect cells.
+// read is open for callers that need Data.Rows.
 func (f *tableFlags) read(c *console, spec *models.Spec, path string) (*models.Data, error) {
 	data, err := spec.LoadData(path, f.ReadOptions)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		f.warnOfCells(c, path, data)
 	}
+	return data, err
+}
+
+// open keeps the rows compact, and says what it did with imperfect cells.
+func (f *tableFlags) open(c *console, spec *models.Spec, path string) (*models.Data, error) {
+	data, err := spec.OpenData(path, f.ReadOptions)
+	if err == nil {
+		f.warnOfCells(c, path, data)
+	}
+	return data, err
+}
+
+// openHeldOut is open for a table that is only scored.
+func (f *tableFlags) openHeldOut(c *console, spec *models.Spec, path string) (*models.Data, error) {
+	lenient := *f
+	lenient.HeldOut = true
+	return lenient.open(c, spec, path)
+}
+
+func (f *tableFlags) openMasked(c *console, spec *models.Spec, path string) (*models.Data, error) {
+	data, err := f.open(c, spec, path)
+	if err != nil || f.mask == "" {
+		return data, err
+	}
+	return data.LoadRequest(f.mask)
+}
+
+func (f *tableFlags) warnOfCells(c *console, path string, data *models.Data) {
 	if data.EmptyCells > 0 {
 		c.warn("%s: %s, treated as masked", path, text.Count(data.EmptyCells, "empty feature cell"))
 	}
@@ -99,7 +129,12 @@ func (f *tableFlags) read(c *console, spec *models.Spec, path string) (*models.D
 	if data.Clipped > 0 {
 		c.warn("%s: clipped %s into the declared range", path, text.Count(data.Clipped, "value"))
 	}
-	return data, nil
+	if data.Unseen > 0 {
+		c.warn("%s: %s with a category that the spec lacks, treated as masked", path, text.Count(data.Unseen, "cell"))
+	}
+	if data.UnseenLabels > 0 {
+		c.warn("%s: %s with a class that the spec lacks, left out of the scores", path, text.Count(data.UnseenLabels, "row"))
+	}
 }
 
 func (f *tableFlags) readMasked(c *console, spec *models.Spec, path string) (*models.Data, error) {

@@ -8,13 +8,6 @@ import (
 	"strings"
 )
 
-var missingMarks = []string{"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "?", `\n`}
-
-// IsMissing reports whether a cell stands for no value.
-func IsMissing(cell string) bool {
-	return len(cell) <= 4 && slices.Contains(missingMarks, strings.ToLower(cell))
-}
-
 // Truth reads yes and no in their usual spellings.
 func Truth(cell string) (value, ok bool) {
 	switch strings.ToLower(cell) {
@@ -103,7 +96,7 @@ func (t *Table) read(n notation, columns []int) reading {
 }
 
 // Numbers reads columns row by row, with NaN for a missing value. One notation must fit them all.
-// If both do and they disagree, the one whose every value is plausible wins.
+// It spends 8 bytes a cell, and is giving way to NumberColumns.
 func (t *Table) Numbers(columns []int, plausible func(i int, v float64) bool) ([][]float64, error) {
 	values, err := t.inOneNotation(columns, plausible)
 	if err == nil && t.endsInTotals(values) {

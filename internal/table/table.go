@@ -23,11 +23,17 @@ const (
 	headerSearch = 50
 )
 
-// Options settles what a file does not say itself.
+// Options settles what a file does not say itself. It has the fields of models.ReadOptions, so that
+// table.Options(options) converts one and can leave nothing out.
 type Options struct {
-	Encoding string
-	Decimal  string // ".", "," or "" to work it out
-	Sheet    string
+	Encoding  string
+	Decimal   string // ".", "," or "" to work it out
+	Sheet     string
+	Unlabeled bool // not used here
+	HeldOut   bool // not used here
+	NoHeader  bool
+	Columns   string
+	Dates     string
 }
 
 // Record is one line of cells, which are trimmed.
@@ -40,8 +46,11 @@ type Record struct {
 type Table struct {
 	Path   string
 	Header Record
-	Rows   []Record
+	// Rows is giving way to Len, Column, Line and CellErrorf, which need no string for each cell.
+	Rows []Record
 
+	columns []*Column
+	options Options
 	decimal string
 	// pointIsDecimal is set for formats whose own numbers never use a point for thousands.
 	pointIsDecimal  bool
@@ -71,7 +80,7 @@ func Parse(path string, data []byte, names []string, options Options) (*Table, e
 			return nil, err
 		}
 	}
-	t := &Table{Path: path, decimal: options.Decimal}
+	t := &Table{Path: path, options: options, decimal: options.Decimal}
 	wanted := map[string]bool{}
 	for _, name := range names {
 		wanted[text.Key(name)] = true
