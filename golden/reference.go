@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/zkuc/zkuc/internal/schedule"
 	"github.com/zkuc/zkuc/models"
 )
 
@@ -18,7 +19,8 @@ import (
 // have been read under the same spec.
 type Reference struct {
 	spec  *models.Spec
-	sizes []int // inputs, hidden layers, outputs
+	sizes []int     // inputs, hidden layers, outputs
+	gains []float64 // of each input
 }
 
 // New refuses a custom model, whose gradients it does not know.
@@ -26,7 +28,13 @@ func New(spec *models.Spec) (*Reference, error) {
 	if spec == nil || spec.Kind == models.Custom {
 		return nil, errors.New("the float reference covers the built-in models only")
 	}
-	return &Reference{spec, slices.Concat([]int{spec.Inputs()}, spec.Hidden, []int{spec.Outputs()})}, nil
+	r := &Reference{spec: spec, sizes: slices.Concat([]int{spec.Inputs()}, spec.Hidden, []int{spec.Outputs()})}
+	for _, c := range spec.Features {
+		for range c.Width() {
+			r.gains = append(r.gains, float64(c.Gain()))
+		}
+	}
+	return r, nil
 }
 
 // Mask applies a row's masks: x∘b for features, y XOR b for labels, and the sample bit. A row is
@@ -61,88 +69,40 @@ func (r *Reference) layers(flat []float64) []*mat.Dense {
 	return out
 }
 
-func sigmoid(z float64) float64 { return 1 / (1 + math.Exp(-z)) }
-
-func (r *Reference) activation(z float64) (value, slope float64) {
-	switch {
-	case r.spec.Activation == "sigmoid":
-		return sigmoid(z), sigmoid(z) * sigmoid(-z)
-	case r.spec.Activation == "tanh":
-		return math.Tanh(z), 1 - math.Tanh(z)*math.Tanh(z)
-	case z >= 0:
-		return z, 1
-	case r.spec.Activation == "leaky_relu":
-		return 0.01 * z, 0.01
-	}
-	return 0, 0
-}
-
-// pass is one row's way through the network.
-type pass struct {
-	inputs []*mat.VecDense // of each layer, with a 1 for the bias
-	slopes []*mat.VecDense // of each hidden layer's activation
-	logits []float64
-}
-
-func (r *Reference) forward(layers []*mat.Dense, x []float64) (p pass) {
-	for l, w := range layers {
-		a := mat.NewVecDense(len(x)+1, append(slices.Clone(x), 1))
-		var z mat.VecDense
-		z.MulVec(w, a)
-		if p.inputs, x = append(p.inputs, a), z.RawVector().Data; l == len(layers)-1 {
-			break
-		}
-		slopes := make([]float64, len(x))
-		for i := range x {
-			x[i], slopes[i] = r.activation(x[i])
-		}
-		p.slopes = append(p.slopes, mat.NewVecDense(len(slopes), slopes))
-	}
-	p.logits = x
-	return p
-}
-
-func (r *Reference) head(logits []float64) []float64 {
-	out := slices.Clone(logits)
-	for k, z := range logits {
-		switch r.spec.Head() {
-		case models.SigmoidHead:
-			out[k] = sigmoid(z)
-		case models.SoftmaxHead:
-			out[k] = math.Exp(z - floats.LogSumExp(logits))
-		}
-	}
-	return out
-}
-
 // Predict returns the outputs for each row under its masks.
 func (r *Reference) Predict(rows []models.Row, weights []float64) [][]float64 {
-	layers, out := r.layers(weights), make([][]float64, len(rows))
-	for i, row := range rows {
-		x, _, _ := Mask(r.spec, row)
-		out[i] = r.head(r.forward(layers, x).logits)
+	return r.PredictFrom(models.RowSlice(rows), weights)
+}
+
+// PredictFrom is [Reference.Predict] for rows that are built a few at a time.
+func (r *Reference) PredictFrom(rows models.RowSource, weights []float64) [][]float64 {
+	layers, out := r.layers(weights), make([][]float64, 0, rows.Len())
+	for b := range r.batches(rows, schedule.InOrder(rows.Len())) {
+		logits := r.forward(layers, b.inputs).logits
+		for i := range b.kept {
+			outputs := logits.RawRowView(i)
+			r.head(outputs)
+			floats.Scale(1/float64(r.spec.Labels[0].Gain()), outputs)
+			out = append(out, slices.Clip(outputs))
+		}
 	}
 	return out
 }
 
-// Loss is the mean loss of the kept rows, weight decay included.
+// Loss is the mean loss of the kept rows, class weights and weight decay included.
 func (r *Reference) Loss(rows []models.Row, weights []float64) float64 {
+	return r.LossFrom(models.RowSlice(rows), weights)
+}
+
+// LossFrom is [Reference.Loss] for rows that are built a few at a time.
+func (r *Reference) LossFrom(rows models.RowSource, weights []float64) float64 {
 	layers, total, count := r.layers(weights), 0.0, 0.0
-	for _, row := range rows {
-		x, y, kept := Mask(r.spec, row)
-		if !kept {
-			continue
-		}
-		count++
-		logits := r.forward(layers, x).logits
-		for k, z := range logits {
-			switch r.spec.Head() {
-			case models.RegressionHead:
-				total += (z - y[k]) * (z - y[k]) / 2
-			case models.SigmoidHead:
-				total += floats.LogSumExp([]float64{0, z}) - y[k]*z
-			case models.SoftmaxHead:
-				total += y[k] * (floats.LogSumExp(logits) - z)
+	for b := range r.batches(rows, schedule.InOrder(rows.Len())) {
+		logits := r.forward(layers, b.inputs).logits
+		for i, kept := range b.kept {
+			if kept {
+				count++
+				total += r.rowLoss(logits.RawRowView(i), b.targets[i])
 			}
 		}
 	}
@@ -155,26 +115,24 @@ func (r *Reference) Loss(rows []models.Row, weights []float64) float64 {
 
 // Gradient is that of [Reference.Loss]: the paper's equation 2, by backpropagation.
 func (r *Reference) Gradient(rows []models.Row, weights []float64) []float64 {
+	return r.gradient(models.RowSlice(rows), schedule.InOrder(len(rows)), weights)
+}
+
+func (r *Reference) gradient(rows models.RowSource, indices []int, weights []float64) []float64 {
 	flat, count := make([]float64, len(weights)), 0.0
 	layers, sums := r.layers(weights), r.layers(flat)
-	for _, row := range rows {
-		x, y, kept := Mask(r.spec, row)
-		if !kept {
-			continue
-		}
-		count++
-		p := r.forward(layers, x)
-		// With each head's own loss, the error at the logits is the prediction less the label.
-		delta := mat.NewVecDense(len(y), floats.SubTo(y, r.head(p.logits), y))
-		for l := len(layers) - 1; ; l-- {
-			if sums[l].RankOne(sums[l], 1, delta, p.inputs[l]); l == 0 {
-				break
+	for b := range r.batches(rows, indices) {
+		p := r.forward(layers, b.inputs)
+		errs := p.logits
+		for i, kept := range b.kept {
+			if kept {
+				count++
+				r.toError(errs.RawRowView(i), b.targets[i])
+			} else {
+				clear(errs.RawRowView(i))
 			}
-			var back mat.VecDense
-			back.MulVec(layers[l].Slice(0, r.sizes[l+1], 0, r.sizes[l]).T(), delta)
-			back.MulElemVec(&back, p.slopes[l-1])
-			delta = &back
 		}
+		r.backward(layers, p, errs, sums)
 	}
 	for l, sum := range sums {
 		for unit := range r.sizes[l+1] {
@@ -188,13 +146,14 @@ func (r *Reference) Gradient(rows []models.Row, weights []float64) []float64 {
 // Train descends from the initial weights through the steps, each a list of row indices. If
 // observe is not nil, it sees the weights after each step.
 func (r *Reference) Train(rows []models.Row, steps [][]int, initial []float64, observe func(step int, weights []float64)) []float64 {
+	return r.TrainFrom(models.RowSlice(rows), steps, initial, observe)
+}
+
+// TrainFrom is [Reference.Train] for rows that are built a batch at a time.
+func (r *Reference) TrainFrom(rows models.RowSource, steps [][]int, initial []float64, observe func(step int, weights []float64)) []float64 {
 	weights := slices.Clone(initial)
 	for n, step := range steps {
-		batch := make([]models.Row, len(step))
-		for i, index := range step {
-			batch[i] = rows[index]
-		}
-		floats.AddScaled(weights, -r.spec.LearningRate, r.Gradient(batch, weights))
+		floats.AddScaled(weights, -r.spec.LearningRate, r.gradient(rows, step, weights))
 		for i, w := range weights {
 			weights[i] = min(max(w, -r.spec.WeightBound), r.spec.WeightBound)
 		}

@@ -8,19 +8,20 @@ import (
 	"github.com/zkuc/zkuc/internal/text"
 )
 
-// scale maps the range onto [-1, 1]. It returns nil for a missing value.
+// scale maps the range into [-1, 1]. It returns nil for a missing value.
 func (r *dataReader) scale(c Column, v float64) ([]float64, error) {
 	if math.IsNaN(v) {
 		return nil, nil
 	}
 	if v < c.Lo || v > c.Hi {
 		if !r.spec.Clip {
-			return nil, fmt.Errorf("%v is outside the declared range [%v, %v]; correct the value, widen the range, or set data.clip in the spec", v, c.Lo, c.Hi)
+			return nil, fmt.Errorf("%v is outside the declared range [%v, %v]; correct the value, widen the range, or set data.clip in the spec",
+				c.show(v), c.show(c.Lo), c.show(c.Hi))
 		}
 		v = min(max(v, c.Lo), c.Hi)
 		r.Clipped++
 	}
-	return []float64{((v - c.Lo) - (c.Hi - v)) / (c.Hi - c.Lo)}, nil
+	return []float64{c.Scale(v)}, nil
 }
 
 // oneHot reads a category, or a label of 0 or 1. It returns nil for a missing value.
@@ -36,6 +37,8 @@ func (r *dataReader) oneHot(column int, cell string) ([]float64, error) {
 	switch {
 	case table.IsMissing(cell):
 		return nil, nil
+	case c.Other:
+		return oneHot(c.otherIndex(), len(c.Categories)), nil
 	case c.Categories == nil:
 		return nil, fmt.Errorf("%.40q is not a label; write 0 or 1, no or yes, or false or true", cell)
 	}
@@ -78,7 +81,11 @@ func newCategorySet(categories []string) categorySet {
 	if len(set.byNumber) != numbers {
 		set.byNumber = nil // such as 1.1 and 1.10
 	}
-	if len(categories) != 2 || len(set.byTruth) != 2 {
+	listed := len(categories)
+	if listed > 0 && categories[listed-1] == otherCategory {
+		listed-- // or a yes in another spelling would be pooled
+	}
+	if listed != 2 || len(set.byTruth) != 2 {
 		set.byTruth = nil
 	}
 	return set

@@ -68,7 +68,7 @@ func (l *Learner) Gradient(batch Batch, weights frontend.Tensor) Gradient {
 	}
 	b.Part("model")
 	params := l.params(weights)
-	loss := l.model.Loss(l.model.Forward(batch.Features, params), batch.Labels)
+	loss := l.loss(l.model.Forward(l.spec.amplified(batch.Features), params), batch.Labels)
 	if l.spec.WeightDecay > 0 {
 		for _, p := range params {
 			loss = loss.Plus(frontend.L2(p.Weights, l.spec.WeightDecay))

@@ -22,8 +22,8 @@ func (l *Learner) Replicas(batch, watched Batch, weights frontend.Tensor) fronte
 	b, s, n := weights.Builder(), l.spec, batch.Keep.Len()
 	b.Part("model")
 	all := n + watched.Keep.Len()
-	inputs, sums := s.denseForward(frontend.Concat(0, batch.Features, watched.Features), l.params(weights))
-	loss := l.model.Loss(sums[len(sums)-1], frontend.Concat(0, batch.Labels, watched.Labels))
+	inputs, sums := s.denseForward(s.amplified(frontend.Concat(0, batch.Features, watched.Features)), l.params(weights))
+	loss := l.loss(sums[len(sums)-1], frontend.Concat(0, batch.Labels, watched.Labels))
 	errs := loss.Sensitivities(sums...)
 
 	b.Part("detection")

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/frontend"
+	"github.com/zkuc/zkuc/internal/schedule"
 	"github.com/zkuc/zkuc/ir"
 )
 
@@ -13,12 +14,18 @@ const predictionChunk = 64
 // infer returns predictions at the spec's precision: a scaled value, or probabilities.
 func (l *Learner) infer(features, weights frontend.Tensor) frontend.Tensor {
 	weights.Builder().Part("model")
-	return l.spec.Head().predict(l.model.Forward(features, l.params(weights))).Rescale(l.spec.Precision)
+	outputs := l.model.Forward(l.spec.amplified(features), l.params(weights))
+	return l.spec.Head().predict(l.spec.unamplified(outputs)).Rescale(l.spec.Precision)
 }
 
 // Predict returns the model's outputs for each row under its masks, in fixed point and scaled
 // units. With several models it returns their mean.
 func (l *Learner) Predict(rows []Row, ensemble ...[]float64) ([][]float64, error) {
+	return l.PredictFrom(RowSlice(rows), ensemble...)
+}
+
+// PredictFrom is [Learner.Predict] for rows that are built a few at a time.
+func (l *Learner) PredictFrom(rows RowSource, ensemble ...[]float64) ([][]float64, error) {
 	slots := predictionChunk
 	if l.spec.Kind == Custom {
 		slots = 1 // as in a proof, should the model mix rows
@@ -36,8 +43,8 @@ func (l *Learner) Predict(rows []Row, ensemble ...[]float64) ([][]float64, error
 		return nil, err
 	}
 	var out [][]float64
-	for chunk := range slices.Chunk(l.unlabeled(rows), slots) {
-		if err := l.encodeMasked(inputs, "", chunk, slots); err != nil {
+	for chunk := range slices.Chunk(schedule.InOrder(rows.Len()), slots) {
+		if err := l.encodeMasked(inputs, "", l.unlabeled(pick(rows, chunk)), slots); err != nil {
 			return nil, err
 		}
 		w, err := c.Run(inputs)
@@ -46,7 +53,7 @@ func (l *Learner) Predict(rows []Row, ensemble ...[]float64) ([][]float64, error
 		}
 		out = slices.AppendSeq(out, slices.Chunk(l.weights.Decode(w.Public()), l.spec.Outputs()))
 	}
-	return out[:len(rows)], nil
+	return out[:rows.Len()], nil
 }
 
 // unlabeled marks rows absent and drops their class masks, so that they need no valid label.

@@ -55,6 +55,8 @@ type Spec struct {
 	Epochs        int
 	MaxRows       int
 	StepsPerProof int
+	// ClassWeights multiplies the loss of each class's rows, or of each label's yes. It may be nil.
+	ClassWeights []int
 
 	Masks     []string
 	Protocol  Protocol
@@ -78,17 +80,6 @@ type Detection struct {
 	PageRows  int
 	MinPages  int
 }
-
-// Column is numeric if Bits is set, and one-hot if it has Categories.
-type Column struct {
-	Name       string
-	Lo, Hi     float64
-	Bits       int
-	Categories []string
-}
-
-// Width is the number of model inputs that a feature becomes.
-func (c Column) Width() int { return max(len(c.Categories), 1) }
 
 // Head is the kind of a model's output.
 type Head int

@@ -81,7 +81,7 @@ func (s *Spec) parseData(n yamldoc.Node) {
 	case data["label"].Given() == data["labels"].Given():
 		n.Failf("data needs either label or labels; give exactly one of them")
 	case data["label"].Given():
-		s.Labels = []Column{parseColumn(data["label"], "classes", seen)}
+		s.Labels = []Column{parseLabel(data["label"], seen)}
 		if classes := len(s.Labels[0].Categories); classes == 1 || classes > maxOutputs {
 			data["label"].Failf("a label needs 2 to %d classes", maxOutputs)
 		}
@@ -99,36 +99,9 @@ func (s *Spec) parseData(n yamldoc.Node) {
 	s.Clip = data["clip"].Given() && data["clip"].Bool()
 }
 
-func parseColumn(n yamldoc.Node, categoriesKey string, seen names) Column {
-	keys := n.Map("name", "range", "bits", categoriesKey)
-	c := Column{Name: seen.add(keys["name"])}
-	if keys["range"].Given() == keys[categoriesKey].Given() {
-		n.Failf("column %.60q needs either range or %s; give exactly one of them", c.Name, categoriesKey)
-	}
-	if keys[categoriesKey].Given() {
-		if keys["bits"].Given() {
-			keys["bits"].Failf("bits belongs to a column with a range; remove it")
-		}
-		categories := names{}
-		for _, item := range keys[categoriesKey].Items() {
-			c.Categories = append(c.Categories, categories.add(item))
-		}
-		return c
-	}
-	c.Bits = keys["bits"].IntOr(defaultBits, 2, 32)
-	ends := keys["range"].List()
-	if len(ends) != 2 {
-		keys["range"].Failf("range must be [lowest, highest], with a point as the decimal mark")
-		return c
-	}
-	if c.Lo, c.Hi = ends[0].Float(-1e100, 1e100), ends[1].Float(-1e100, 1e100); !(c.Hi-c.Lo > 1e-100) {
-		keys["range"].Failf("range must be [lowest, highest], and %g is not below %g", c.Lo, c.Hi)
-	}
-	return c
-}
-
 func (s *Spec) parseTraining(n yamldoc.Node) {
-	keys := n.Map("optimizer", "batch", "learning_rate", "epochs", "weight_decay", "max_rows", "steps_per_proof")
+	keys := n.Map("optimizer", "batch", "learning_rate", "epochs", "weight_decay", "max_rows", "steps_per_proof", "class_weights")
+	s.parseClassWeights(keys["class_weights"])
 	switch s.Optimizer = keys["optimizer"].OneOf(BGD, MSGD, SGD); s.Optimizer {
 	case MSGD:
 		s.Batch = keys["batch"].Int(1, maxBatch)

@@ -34,10 +34,16 @@ type Saturation struct {
 // Train runs the steps in the interpreter, with the arithmetic of the step circuit. If observe is
 // not nil, it sees the weights after each step.
 func (l *Learner) Train(rows []Row, steps [][]int, observe func(step int, weights []float64)) (*Trained, error) {
+	return l.TrainFrom(RowSlice(rows), steps, observe)
+}
+
+// TrainFrom is [Learner.Train] for rows that are built a batch at a time.
+func (l *Learner) TrainFrom(rows RowSource, steps [][]int, observe func(step int, weights []float64)) (*Trained, error) {
 	largest := l.spec.Batch
 	for _, step := range steps {
-		if largest = max(largest, len(step)); slices.ContainsFunc(step, func(i int) bool { return i < 0 || i >= len(rows) }) {
-			return nil, fmt.Errorf("the schedule names a row outside the %d given", len(rows))
+		largest = max(largest, len(step))
+		if slices.ContainsFunc(step, func(i int) bool { return i < 0 || i >= rows.Len() }) {
+			return nil, fmt.Errorf("the schedule names a row outside the %d given", rows.Len())
 		}
 	}
 	stepper, err := l.newStepper(largest)
@@ -46,11 +52,7 @@ func (l *Learner) Train(rows []Row, steps [][]int, observe func(step int, weight
 	}
 	t := &Trained{Weights: l.InitialWeights()}
 	for n, step := range steps {
-		batch := make([]Row, len(step))
-		for i, index := range step {
-			batch[i] = rows[index]
-		}
-		if t.Weights, err = stepper.step(batch, t.Weights); err != nil {
+		if t.Weights, err = stepper.step(rows, step, t.Weights); err != nil {
 			return nil, err
 		}
 		for _, layer := range l.SaturatedLayers(t.Weights) {
@@ -109,15 +111,15 @@ func (l *Learner) newStepper(rows int) (s stepper, err error) {
 	return s, err
 }
 
-func (s stepper) step(rows []Row, weights []float64) ([]float64, error) {
+func (s stepper) step(rows RowSource, indices []int, weights []float64) ([]float64, error) {
 	encoded := s.weights.Encode(weights...)
 	totals := ir.Inputs{weightsBefore: encoded}
 	for _, signal := range s.gradient.Public() {
 		totals[signal.Name] = make([]ir.Element, signal.Len)
 	}
-	for chunk := range slices.Chunk(rows, s.spec.Batch) {
+	for chunk := range slices.Chunk(indices, s.spec.Batch) {
 		inputs := ir.Inputs{weightsBefore: encoded}
-		if err := s.encodeMasked(inputs, "", chunk, s.spec.Batch); err != nil {
+		if err := s.encodeMasked(inputs, "", pick(rows, chunk), s.spec.Batch); err != nil {
 			return nil, err
 		}
 		w, err := s.gradient.Run(inputs)

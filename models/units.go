@@ -8,9 +8,6 @@ import (
 	"strings"
 )
 
-// Unscale maps a value from [-1, 1] back onto a numeric column's range.
-func (c Column) Unscale(v float64) float64 { return (c.Lo+c.Hi)/2 + v*(c.Hi-c.Lo)/2 }
-
 // OutputNames names the model's outputs: a label's column, or its classes.
 func (s *Spec) OutputNames() (names []string) {
 	if classes := s.Labels[0].Categories; classes != nil {
@@ -32,6 +29,10 @@ type Exported struct {
 	Missing []float64       `json:"missing"`
 	Outputs []string        `json:"outputs"`
 	Layers  []ExportedLayer `json:"layers"`
+	// Dates are the inputs and outputs that count days since 1970-01-01.
+	Dates []string `json:"dates,omitempty"`
+	// Pooled are the one-hot inputs that take every value which their column does not list.
+	Pooled []string `json:"pooled,omitempty"`
 }
 
 // ExportedLayer computes activation(weights * x + bias).
@@ -63,21 +64,29 @@ func (l *Learner) Export(weights []float64) (*Exported, error) {
 		for _, category := range c.Categories {
 			out.Inputs, out.Missing = append(out.Inputs, c.Name+"="+category), append(out.Missing, 0)
 		}
+		if c.Other {
+			out.Pooled = append(out.Pooled, c.Name+"="+c.Categories[c.otherIndex()])
+		}
 		if c.Bits == 0 {
 			continue
 		}
 		for unit, w := range first.Weights {
-			w[len(out.Inputs)] *= 2 / (c.Hi - c.Lo)
+			w[len(out.Inputs)] *= float64(c.Gain()) / c.reach()
 			first.Bias[unit] -= w[len(out.Inputs)] * c.Unscale(0)
 		}
 		out.Inputs, out.Missing = append(out.Inputs, c.Name), append(out.Missing, c.Unscale(0))
 	}
+	for _, c := range slices.Concat(s.Features, s.Labels) {
+		if c.Date != "" {
+			out.Dates = append(out.Dates, c.Name)
+		}
+	}
 	last.Activation = [...]string{RegressionHead: "none", SigmoidHead: "sigmoid", SoftmaxHead: "softmax"}[s.Head()]
 	if label := s.Labels[0]; s.Head() == RegressionHead {
 		for i := range last.Weights[0] {
-			last.Weights[0][i] *= (label.Hi - label.Lo) / 2
+			last.Weights[0][i] *= label.reach() / float64(label.Gain())
 		}
-		last.Bias[0] = label.Unscale(last.Bias[0])
+		last.Bias[0] = label.Unscale(last.Bias[0] / float64(label.Gain()))
 	}
 	return out, nil
 }
@@ -102,7 +111,10 @@ func (s *Spec) DescribeFeatures(features []float64) (cells []string) {
 
 // describe shows no more digits than the column's bits can vouch for.
 func (c Column) describe(v float64) string {
-	decimals := max(int(math.Floor(-math.Log10(math.Ldexp(c.Hi-c.Lo, 1-c.Bits)))), 0)
+	if c.Date != "" {
+		return c.show(c.Unscale(v))
+	}
+	decimals := max(int(math.Floor(-math.Log10(math.Ldexp(c.reach(), 2-c.Bits)))), 0)
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(c.Unscale(v), 'f', decimals, 64), 64)
 	if rounded == 0 {
 		return "0" // not -0

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -31,7 +32,8 @@ func Rows(spec *models.Spec, n int, seed uint64) []models.Row {
 		for _, c := range spec.Features {
 			values := make([]float64, c.Width())
 			if c.Bits > 0 {
-				values[0] = 2*random.Float64() - 1
+				lo, hi := c.Scale(c.Lo), c.Scale(c.Hi)
+				values[0] = lo + (hi-lo)*random.Float64()
 			} else {
 				values[random.IntN(len(values))] = 1
 			}
@@ -40,17 +42,17 @@ func Rows(spec *models.Spec, n int, seed uint64) []models.Row {
 		for _, rule := range rules {
 			row.Labels = append(row.Labels, floats.Dot(rule, row.Features)+0.05*random.NormFloat64())
 		}
-		settle(spec.Head(), row.Labels)
+		settle(spec, row.Labels)
 	}
 	return rows
 }
 
-func settle(head models.Head, scores []float64) {
-	top := floats.MaxIdx(scores)
+func settle(spec *models.Spec, scores []float64) {
+	head, label, top := spec.Head(), spec.Labels[0], floats.MaxIdx(scores)
 	for k, v := range scores {
 		switch {
 		case head == models.RegressionHead:
-			scores[k] = min(max(v, -1), 1)
+			scores[k] = min(max(v, label.Scale(label.Lo)), label.Scale(label.Hi))
 		case head == models.SoftmaxHead && k == top, head == models.SigmoidHead && v > 0:
 			scores[k] = 1
 		default:
@@ -93,9 +95,14 @@ func CSV(spec *models.Spec, rows []models.Row) []byte {
 	return out.Bytes()
 }
 
+var dateLayouts = map[string]string{"ymd": time.DateOnly, "dmy": "02/01/2006", "mdy": "01/02/2006"}
+
 func cell(c models.Column, scaled float64, category string) string {
 	if c.Bits == 0 {
 		return category
+	}
+	if c.Date != "" {
+		return time.Unix(0, 0).UTC().AddDate(0, 0, int(math.Round(c.Unscale(scaled)))).Format(dateLayouts[c.Date])
 	}
 	decimals := max(3-int(math.Log10(c.Hi-c.Lo)), 0)
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(c.Unscale(scaled), 'f', decimals, 64), 64)
