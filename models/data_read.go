@@ -97,8 +97,15 @@ func (r *dataReader) readNumbers() error {
 	r.numbers = make([]table.Numbers, len(r.columns))
 	var numeric, numericAt []int
 	for i, c := range r.columns {
-		if c.Bits > 0 {
+		var err error
+		switch {
+		case c.Date != "":
+			r.numbers[i], err = r.table.Dates(r.at[i], c.Date)
+		case c.Bits > 0:
 			numeric, numericAt = append(numeric, i), append(numericAt, r.at[i])
+		}
+		if err != nil {
+			return err
 		}
 	}
 	numbers, err := r.table.NumberColumns(numericAt, func(i int, v float64) bool {
