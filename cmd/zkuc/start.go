@@ -38,14 +38,7 @@ func initCommand(c *console) *cobra.Command {
 		if err := files.Write(out, []byte(d.Text), files.Public); err != nil {
 			return err
 		}
-		c.say("%s: a %s model on %s, with a learning rate of %v\n", out, d.Kind, text.Count(d.Features, "feature"), d.LearningRate)
-		if d.Measure != "" {
-			c.say("%s on the rows used to choose these settings: %.3f\n", d.Measure, d.Score)
-		}
-		for _, name := range slices.Sorted(maps.Keys(d.SetAside)) {
-			c.say("%q is not a feature, since %s\n", name, d.SetAside[name])
-		}
-		c.warn("the spec's ranges and category names come from your table and become public; read it before you share it")
+		reportDraft(c, out, d)
 		return result(c, d)
 	})
 	flags.add(command)
@@ -55,6 +48,31 @@ func initCommand(c *console) *cobra.Command {
 	command.Flags().BoolVar(&force, "force", false, "replace that file")
 	required(command, "label", "out")
 	return command
+}
+
+func reportDraft(c *console, path string, d *draft.Draft) {
+	c.say("%s: a %s model on %s, with a learning rate of %v for %s\n",
+		path, d.Kind, text.Count(d.Features, "feature"), d.LearningRate, text.Count(d.Epochs, "epoch"))
+	if d.ClassWeights != nil {
+		c.say("the classes weigh %s, so that the rare ones are learnt\n", fmt.Sprint(d.ClassWeights))
+	}
+	if d.Measure != "" {
+		c.say("%s on the rows used to choose these settings: %.3f\n", d.Measure, d.Score)
+	}
+	for _, name := range slices.Sorted(maps.Keys(d.SetAside)) {
+		c.say("%q is not a feature, since %s\n", name, d.SetAside[name])
+	}
+	for _, note := range d.Notes {
+		c.say("%s\n", note)
+	}
+	c.say("The spec reveals:\n")
+	for _, fact := range d.Reveals {
+		c.say("  %s\n", fact)
+	}
+	for _, warning := range d.Warnings {
+		c.warn("%s", warning)
+	}
+	c.warn("the spec's figures and category names come from your table and become public; read it before you share it")
 }
 
 func schemaCommand(c *console) *cobra.Command {
