@@ -29,9 +29,15 @@ func (r *Reference) batches(rows models.RowSource, indices []int) iter.Seq[batch
 			n := len(chunk)
 			b := batch{inputs: withBias(n, len(r.gains)), targets: make([][]float64, n), kept: make([]bool, n)}
 			for i, index := range chunk {
-				x, y, kept := Mask(r.spec, rows.Row(index))
+				row := rows.Row(index)
+				x, y, kept := row.Features, row.Labels, !row.Absent
+				if row.Masks != nil {
+					x, y, kept = Mask(r.spec, row)
+				}
 				floats.MulTo(b.inputs.RawRowView(i)[:len(r.gains)], x, r.gains)
-				floats.Scale(float64(r.spec.Labels[0].Gain()), y)
+				if r.labelGain > 1 {
+					y = []float64{r.labelGain * y[0]}
+				}
 				b.targets[i], b.kept[i] = y, kept
 			}
 			if !yield(b) {
@@ -108,7 +114,7 @@ func (r *Reference) backward(layers []*mat.Dense, p pass, errs *mat.Dense, sums 
 
 // head turns one row's logits into its outputs.
 func (r *Reference) head(logits []float64) {
-	switch r.spec.Head() {
+	switch r.headKind {
 	case models.SigmoidHead:
 		for k, z := range logits {
 			logits[k] = sigmoid(z)
@@ -132,11 +138,11 @@ func (r *Reference) toError(logits, y []float64) {
 }
 
 func (r *Reference) rowLoss(logits, y []float64) (total float64) {
-	if r.spec.Head() == models.SoftmaxHead {
+	if r.headKind == models.SoftmaxHead {
 		return r.classWeight(y, 0) * (floats.Sum(y)*floats.LogSumExp(logits) - floats.Dot(y, logits))
 	}
 	for k, z := range logits {
-		if r.spec.Head() == models.RegressionHead {
+		if r.headKind == models.RegressionHead {
 			total += (z - y[k]) * (z - y[k]) / 2
 		} else {
 			total += r.classWeight(y, k) * (floats.LogSumExp([]float64{0, z}) - y[k]*z)
@@ -151,7 +157,7 @@ func (r *Reference) classWeight(y []float64, k int) float64 {
 	switch {
 	case weights == nil:
 		return 1
-	case r.spec.Head() == models.SoftmaxHead:
+	case r.headKind == models.SoftmaxHead:
 		return float64(weights[floats.MaxIdx(y)])
 	case r.spec.Labels[0].Categories != nil:
 		return float64(weights[int(y[0])])

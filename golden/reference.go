@@ -18,9 +18,11 @@ import (
 // Reference computes a built-in model. Weights are flat, as in package models, and rows must
 // have been read under the same spec.
 type Reference struct {
-	spec  *models.Spec
-	sizes []int     // inputs, hidden layers, outputs
-	gains []float64 // of each input
+	spec      *models.Spec
+	sizes     []int     // inputs, hidden layers, outputs
+	gains     []float64 // of each input
+	labelGain float64
+	headKind  models.Head
 }
 
 // New refuses a custom model, whose gradients it does not know.
@@ -29,6 +31,7 @@ func New(spec *models.Spec) (*Reference, error) {
 		return nil, errors.New("the float reference covers the built-in models only")
 	}
 	r := &Reference{spec: spec, sizes: slices.Concat([]int{spec.Inputs()}, spec.Hidden, []int{spec.Outputs()})}
+	r.labelGain, r.headKind = float64(spec.Labels[0].Gain()), spec.Head()
 	for _, c := range spec.Features {
 		for range c.Width() {
 			r.gains = append(r.gains, float64(c.Gain()))
@@ -82,7 +85,7 @@ func (r *Reference) PredictFrom(rows models.RowSource, weights []float64) [][]fl
 		for i := range b.kept {
 			outputs := logits.RawRowView(i)
 			r.head(outputs)
-			floats.Scale(1/float64(r.spec.Labels[0].Gain()), outputs)
+			floats.Scale(1/r.labelGain, outputs)
 			out = append(out, slices.Clip(outputs))
 		}
 	}

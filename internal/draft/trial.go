@@ -16,15 +16,19 @@ const (
 	// stepBudget bounds the steps of a training, each of which costs a proof.
 	stepBudget = 10_000
 	// workBudget bounds the steps of a trial's fold, times the model's weights.
-	workBudget = 12_000_000
-	// epochPrice is the fall in relative loss that twice the epochs must buy.
-	epochPrice = 0.003
+	workBudget = 8_000_000
+	// epochPrice is the fall in relative loss that twice the steps must buy.
+	epochPrice = 0.002
 	// classEpochPrice is higher, since cross-entropy keeps falling long after the predictions settle.
-	classEpochPrice = 0.008
+	classEpochPrice = 0.004
+	// fixedSteps stands for what a round costs apart from training, beside which a few steps are cheap.
+	fixedSteps = 100
 	// noticeable is a difference in relative loss that is worth a warning.
 	noticeable = 0.02
 	// patience is how many of epochChoices may pass without a gain.
-	patience = 3
+	patience = 2
+	// headStart is how many times its rival's steps a trial gets to catch up.
+	headStart = 3
 	// trialBound leaves the weights free, so that a trial shows what bound they need.
 	trialBound = 1 << 10
 )
@@ -55,20 +59,25 @@ type run struct {
 	random    *rand.Rand
 	// pending is the rest of the current pass over the rows.
 	pending []int
-	steps   int
+	// tableRows sets the length of an epoch.
+	tableRows, steps int
 }
 
+// trainUntil cuts batches as training on the whole table will. A short last batch matters: its few
+// rows move the weights as far as a full one, and training ends on it.
 func (r *run) trainUntil(step int) {
 	var steps [][]int
 	for ; r.steps < step; r.steps++ {
-		if len(r.pending) == 0 {
-			r.pending = r.random.Perm(len(r.train))
+		size := min(batch, r.tableRows-r.steps%stepsIn(r.tableRows)*batch)
+		for len(r.pending) < size {
+			r.pending = slices.Concat(r.pending, r.random.Perm(len(r.train)))
 		}
-		n := min(batch, len(r.pending))
-		steps, r.pending = append(steps, r.pending[:n]), r.pending[n:]
+		steps, r.pending = append(steps, r.pending[:size]), r.pending[size:]
 	}
 	r.weights = r.reference.Train(r.train, steps, r.weights, nil)
 }
+
+func stepsIn(rows int) int { return (rows + batch - 1) / batch }
 
 // lossAt returns the worst loss of a few late steps. Real training ends on another schedule, so a
 // rate must not be chosen for one lucky step.
@@ -81,7 +90,7 @@ func (r *run) lossAt(step int) (worst float64) {
 }
 
 // try trains with the settings, and fills in their epochs and their weight bound.
-func (t *tuner) try(s settings) (trial, error) {
+func (t *tuner) try(s settings, rival trial) (trial, error) {
 	s.weightBound = 0
 	spec, err := t.described.spec(s)
 	if err != nil {
@@ -101,13 +110,14 @@ func (t *tuner) try(s settings) (trial, error) {
 	}
 	var runs []*run
 	for i, f := range t.split(spec, foldLimit) {
-		runs = append(runs, &run{fold: f, reference: reference, weights: initial, random: rand.New(rand.NewPCG(uint64(i), 2))})
+		random := rand.New(rand.NewPCG(uint64(i), 2))
+		runs = append(runs, &run{fold: f, reference: reference, weights: initial, random: random, tableRows: t.tableRows})
 	}
-	return t.race(spec, s, runs, stepLimit), nil
+	return t.race(spec, s, runs, stepLimit, rival), nil
 }
 
 // race trains the folds side by side, and returns the number of epochs with the least cost.
-func (t *tuner) race(spec *models.Spec, s settings, runs []*run, stepLimit int) trial {
+func (t *tuner) race(spec *models.Spec, s settings, runs []*run, stepLimit int, rival trial) trial {
 	var baseline, exact float64
 	for _, r := range runs {
 		baseline += r.reference.Loss(r.test, make([]float64, len(r.weights)))
@@ -119,7 +129,7 @@ func (t *tuner) race(spec *models.Spec, s settings, runs []*run, stepLimit int) 
 	if spec.Head() == models.RegressionHead {
 		price = epochPrice
 	}
-	epochSteps := (t.tableRows + batch - 1) / batch
+	epochSteps := stepsIn(t.tableRows)
 	for i, epochs := range epochChoices {
 		if i > 0 && epochs*epochSteps > stepLimit {
 			break
@@ -129,17 +139,20 @@ func (t *tuner) race(spec *models.Spec, s settings, runs []*run, stepLimit int) 
 		for _, r := range runs {
 			next.loss += r.lossAt(min(epochs*epochSteps, stepLimit)) / baseline
 		}
-		next.cost = next.loss + price*math.Log2(float64(epochs))
+		next.cost = next.loss + price*math.Log2(float64(fixedSteps+epochs*epochSteps))
 		next.shortfall = next.loss - exact/baseline
 		best.improving = false
-		stale++
+		if epochs*epochSteps > fixedSteps { // before that, chance outweighs progress
+			stale++
+		}
 		if next.cost < best.cost || i == 0 {
 			best, stale = next.judged(spec, runs), 0
 			best.improving = i > 0 && previous-next.loss > noticeable/2 && best.balanced < 1-2*worthWeights
 		}
 		// A slow descent along a narrow valley looks stale, but an exact fit shows what is left.
 		descending := next.shortfall > noticeable && next.loss < previous
-		if stale >= patience && !descending || next.loss > 100 || best.balanced == 1 {
+		beaten := best.cost > rival.cost && epochs*epochSteps >= headStart*(fixedSteps+rival.epochs*epochSteps)
+		if beaten || stale >= patience && !descending || next.loss > 100 || best.balanced == 1 {
 			break
 		}
 		previous = next.loss

@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -14,13 +15,14 @@ const (
 	sampleRows  = 20_000
 	sampleCells = 1 << 22
 	// judgedRows is how many held-out rows suffice. A table with more leaves some folds out.
-	judgedRows = 1500
+	judgedRows = 800
 	// worthALayer is the gain in score for which a hidden layer's cost is accepted.
 	worthALayer = 0.03
 	// worthWeights is the gain in balanced accuracy for which heavier class weights are accepted.
 	worthWeights = 0.03
 	// manyFeatures is the number from which the features may be an image's pixels.
 	manyFeatures = 32
+	fewWeights   = 64
 )
 
 var learningRates = []float64{0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2}
@@ -52,13 +54,13 @@ func newTuner(described description, spec *models.Spec, data *models.Data) *tune
 
 // choose takes a later kind only where it is clearly better.
 func (t *tuner) choose(kinds []string) (trial, error) {
-	start := settings{kind: kinds[0], spreads: true, rate: 0.1, epochs: 1}
+	start := settings{kind: kinds[0], spreads: true, rate: 0.2, epochs: 1}
 	best, err := t.climb(start)
 	if err != nil {
 		return best, err
 	}
 	if len(t.described.features) >= manyFeatures {
-		unspread, err := t.climb(settings{kind: start.kind, rate: 0.2, epochs: 1})
+		unspread, err := t.climb(settings{kind: start.kind, rate: 0.5, epochs: 1})
 		if err != nil {
 			return best, err
 		}
@@ -77,7 +79,7 @@ func (t *tuner) choose(kinds []string) (trial, error) {
 	if err != nil || len(kinds) == 1 || best.measure == "" || merit(best) > 1-worthALayer || len(t.sample) < folds*folds {
 		return best, err
 	}
-	start.kind = kinds[1]
+	start.kind, start.rate = kinds[1], 0.1
 	deeper, err := t.climb(start)
 	if err == nil {
 		deeper, err = t.weigh(deeper, weightings)
@@ -107,30 +109,35 @@ func (t *tuner) weigh(best trial, weightings [][]int) (trial, error) {
 	return best, nil
 }
 
-// climb moves the learning rate down and up from the start, for as long as that pays.
+// climb moves the learning rate up from the start, and then down, for as long as that pays.
 func (t *tuner) climb(start settings) (trial, error) {
-	best, err := t.try(start)
+	best, err := t.try(start, trial{cost: math.Inf(1)})
 	if err != nil {
 		return best, err
 	}
-	for _, direction := range []int{-1, 1} {
+	// Where trials are quick, one rate that does worse may be put down to chance.
+	tries := 1
+	if start.kind != models.MLP && t.spec.Inputs()*t.spec.Outputs() <= fewWeights {
+		tries = 2
+	}
+	for _, direction := range []int{1, -1} {
 		s, misses := start, 0
-		for i := slices.Index(learningRates, start.rate) + direction; i >= 0 && i < len(learningRates) && misses < 2; i += direction {
+		for i := slices.Index(learningRates, start.rate) + direction; i >= 0 && i < len(learningRates); i += direction {
 			s.rate = learningRates[i]
-			next, err := t.try(s)
-			switch {
-			case err != nil:
+			next, err := t.try(s, best)
+			if err != nil {
 				return best, err
-			case next.cost < best.cost:
+			}
+			misses++
+			if next.cost < best.cost {
 				best, misses = next, 0
-			case next.cost < best.cost+noticeable/2 || best.diverged():
-				misses++ // it may be chance
-			default:
-				misses = 2
 			}
-			if best.diverged() && direction < 0 {
-				misses = 0
+			if misses >= tries && (direction > 0 || !best.diverged()) {
+				break
 			}
+		}
+		if best.rate > start.rate && !best.diverged() && tries == 1 {
+			break
 		}
 	}
 	return best, nil
