@@ -2,9 +2,12 @@ package workdir
 
 import (
 	"fmt"
+	"path/filepath"
+	"strings"
 
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/onnx"
 	"github.com/zkuc/zkuc/models"
 )
 
@@ -35,6 +38,26 @@ func SaveModel(path string, l *models.Learner, o models.Opening) (string, error)
 	}
 	f := modelFile{modelVersion, models.CircuitVersion, field.Decimal(commitment), field.Decimal(o.Blinder), o.Weights, l.Spec().Text()}
 	return f.Commitment, files.WriteJSON(path, f, files.Secret)
+}
+
+// ExportModel writes a model in the table's units: as ONNX if the name ends in .onnx, and else as JSON.
+// Only ONNX holds an ensemble. The file is secret, as the weights are.
+func ExportModel(path string, l *models.Learner, ensemble ...[]float64) error {
+	if strings.EqualFold(filepath.Ext(path), ".onnx") {
+		data, err := onnx.Export(l, ensemble...)
+		if err != nil {
+			return err
+		}
+		return files.Write(path, data, files.Secret)
+	}
+	if len(ensemble) != 1 {
+		return fmt.Errorf("%s: JSON holds one model, and this is the mean of %d; write a .onnx file", path, len(ensemble))
+	}
+	exported, err := l.Export(ensemble[0])
+	if err != nil {
+		return err
+	}
+	return files.WriteJSON(path, exported, files.Secret)
 }
 
 // LoadModel checks that the weights open the commitment.
