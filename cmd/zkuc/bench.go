@@ -34,7 +34,7 @@ func benchCommand(c *console) *cobra.Command {
 		}
 		ctx, stop := interruptible()
 		defer stop()
-		f.Progress = c.begin("measuring")
+		f.Progress, f.Notice = c.begin("measuring"), c.log
 		results, err := bench.Run(ctx, cases, f.Options)
 		if err != nil {
 			return err

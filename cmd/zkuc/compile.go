@@ -16,12 +16,19 @@ import (
 	"github.com/zkuc/zkuc/models"
 )
 
-func build(specPath, out string, settings workdir.Settings) (*workdir.Dir, error) {
+func build(c *console, specPath, out string, settings workdir.Settings) (*workdir.Dir, error) {
 	spec, err := models.LoadSpec(specPath)
 	if err != nil {
 		return nil, err
 	}
-	return workdir.Build(out, spec, settings)
+	d, err := workdir.Plan(out, spec, settings)
+	if err != nil {
+		return nil, err
+	}
+	if err := afford(c, d, workdir.Compiling); err != nil {
+		return nil, err
+	}
+	return d, d.Compile()
 }
 
 type compiled struct {
@@ -51,7 +58,7 @@ func compileCommand(c *console) *cobra.Command {
   zkuc compile spec.yaml --circuit unlearn -o keys`, 1, 1, func(args []string) error {
 		c.begin("compiling")
 		start := time.Now()
-		d, err := build(args[0], out, settings)
+		d, err := build(c, args[0], out, settings)
 		if err != nil {
 			return err
 		}
@@ -78,12 +85,15 @@ func compileCommand(c *console) *cobra.Command {
 }
 
 // buildOrOpen accepts a spec, or a folder that compile wrote.
-func buildOrOpen(path string, settings workdir.Settings) (*workdir.Dir, error) {
+func buildOrOpen(c *console, path string, settings workdir.Settings) (*workdir.Dir, error) {
 	if info, err := os.Stat(path); err != nil || !info.IsDir() {
-		return build(path, "", settings)
+		return build(c, path, "", settings)
 	}
 	d, err := workdir.Open(path)
 	if err != nil {
+		return nil, err
+	}
+	if err := afford(c, d, workdir.Compiling); err != nil {
 		return nil, err
 	}
 	for _, member := range d.Each() {
@@ -100,7 +110,7 @@ func inspectCommand(c *console) *cobra.Command {
 	command := c.command("inspect SPEC|DIR", "Show a circuit's cost by part, or its IR", `  zkuc inspect spec.yaml --target plonk
   zkuc inspect build --ir`, 1, 1, func(args []string) error {
 		c.begin("compiling")
-		d, err := buildOrOpen(args[0], settings)
+		d, err := buildOrOpen(c, args[0], settings)
 		if err != nil {
 			return err
 		}
@@ -128,6 +138,24 @@ func inspectCommand(c *console) *cobra.Command {
 	return command
 }
 
+// refuseEarly finds a variant that will not fit, before minutes are spent on those that do.
+func refuseEarly(specPath string, variants []workdir.Settings) error {
+	spec, err := models.LoadSpec(specPath)
+	if err != nil {
+		return err
+	}
+	for _, variant := range variants {
+		d, err := workdir.Plan("", spec, variant)
+		if err != nil {
+			return err
+		}
+		if _, err := d.Afford(workdir.Compiling); err != nil {
+			return fmt.Errorf("%w; --circuit, --target and --range-checks choose what is checked", err)
+		}
+	}
+	return nil
+}
+
 func checkCommand(c *console) *cobra.Command {
 	var settings workdir.Settings
 	var command *cobra.Command
@@ -136,10 +164,13 @@ func checkCommand(c *console) *cobra.Command {
 		variants := []workdir.Settings{settings}
 		if info, err := os.Stat(args[0]); err == nil && !info.IsDir() {
 			variants = settings.Variants(command.Flags().Changed("target"))
+			if err := refuseEarly(args[0], variants); err != nil {
+				return err
+			}
 		}
 		progress, checked := c.begin("checking"), []workdir.Settings{}
 		for i, variant := range variants {
-			d, err := buildOrOpen(args[0], variant)
+			d, err := buildOrOpen(c, args[0], variant)
 			if err != nil {
 				return err
 			}

@@ -41,17 +41,17 @@ func describePrediction(c *console, spec *models.Spec, features, outputs []float
 
 // pickRows returns the table's rows, or the one with that number if it is not 0. A proof is for one
 // row, which is the first unless a number is given.
-func pickRows(data *models.Data, number int, proving bool) (rows []models.Row, first int, err error) {
+func pickRows(data *models.Data, number int, proving bool) (rows models.RowSource, first int, err error) {
 	if proving && number == 0 {
 		number = 1
 	}
-	if number < 0 || number > len(data.Rows) {
-		return nil, 0, fmt.Errorf("row %d does not exist; the table has rows 1 to %d", number, len(data.Rows))
+	if number < 0 || number > data.Len() {
+		return nil, 0, fmt.Errorf("row %d does not exist; the table has rows 1 to %d", number, data.Len())
 	}
 	if number == 0 {
-		return data.Rows, 1, nil
+		return data, 1, nil
 	}
-	return data.Rows[number-1 : number], number, nil
+	return models.RowSlice{data.Row(number - 1)}, number, nil
 }
 
 type predictions struct {
@@ -59,8 +59,8 @@ type predictions struct {
 	Predictions []prediction `json:"predictions"`
 }
 
-func predictRows(c *console, l *models.Learner, rows []models.Row, first int, ensemble ...[]float64) (predictions, error) {
-	outputs, err := l.Predict(rows, ensemble...)
+func predictRows(c *console, l *models.Learner, rows models.RowSource, first int, ensemble ...[]float64) (predictions, error) {
+	outputs, err := l.PredictFrom(rows, ensemble...)
 	out, table := predictions{Outputs: l.Spec().OutputNames()}, [][]string{{"row", "prediction"}}
 	for i, values := range outputs {
 		out.Predictions = append(out.Predictions, newPrediction(l.Spec(), first+i, values))
@@ -84,7 +84,7 @@ func predictCommand(c *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		data, err := flags.read(c, model.Learner.Spec(), args[1])
+		data, err := flags.open(c, model.Learner.Spec(), args[1])
 		if err != nil {
 			return err
 		}
@@ -121,6 +121,9 @@ func provePrediction(c *console, dir string, subject workdir.Subject, prover wor
 	}
 	if d.Circuit != workdir.Predict {
 		return nil, fmt.Errorf("%s: holds the %s circuit; compile with --circuit predict", dir, d.Circuit)
+	}
+	if err := afford(c, d, workdir.Proving); err != nil {
+		return nil, err
 	}
 	c.begin("proving")
 	p, err := d.Prove(context.Background(), subject, prover)

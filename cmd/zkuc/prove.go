@@ -25,8 +25,11 @@ func (f *subjectFlags) add(command *cobra.Command) {
 	command.Flags().IntVar(&f.firstRow, "row", 1, "start at this row of the table")
 }
 
-func (f *subjectFlags) open(c *console, dir, table string) (d *workdir.Dir, s workdir.Subject, err error) {
+func (f *subjectFlags) load(c *console, dir, table string, task workdir.Task) (d *workdir.Dir, s workdir.Subject, err error) {
 	if d, err = workdir.Open(dir); err != nil {
+		return nil, s, err
+	}
+	if err := afford(c, d, task); err != nil {
 		return nil, s, err
 	}
 	if f.model != "" {
@@ -35,7 +38,7 @@ func (f *subjectFlags) open(c *console, dir, table string) (d *workdir.Dir, s wo
 		}
 	}
 	f.Unlabeled, s.FirstRow = d.Circuit == workdir.Predict, f.firstRow
-	s.Data, err = f.readMasked(c, d.Learner.Spec(), table)
+	s.Data, err = f.openMasked(c, d.Learner.Spec(), table)
 	return d, s, err
 }
 
@@ -43,7 +46,7 @@ func witnessCommand(c *console) *cobra.Command {
 	var flags subjectFlags
 	command := c.command("witness DIR DATA", "Compute a circuit's witness for the table's first batch",
 		"  zkuc witness build table.csv --mask request.yaml", 2, 2, func(args []string) error {
-			d, subject, err := flags.open(c, args[0], args[1])
+			d, subject, err := flags.load(c, args[0], args[1], workdir.Compiling)
 			if err != nil {
 				return err
 			}
@@ -112,7 +115,7 @@ func proveCommand(c *console) *cobra.Command {
 			}
 			return result(c, reportProof(c, args[0], p))
 		}
-		d, subject, err := flags.open(c, args[0], args[1])
+		d, subject, err := flags.load(c, args[0], args[1], workdir.Proving)
 		if err != nil {
 			return err
 		}

@@ -45,6 +45,9 @@ func setupCommand(c *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if err := afford(c, d, workdir.SettingUp); err != nil {
+			return err
+		}
 		written := keysWritten{Development: true}
 		if c.begin("setting up"); dev {
 			err = d.SetupDev()

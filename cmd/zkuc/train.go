@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -32,7 +33,8 @@ func trainCommand(c *console) *cobra.Command {
 	var f trainFlags
 	command := c.command("train SPEC DATA", "Train without a proof, in fixed point and in floats", `  zkuc train spec.yaml table.csv --test held-out.csv
   zkuc train spec.yaml table.csv --mask request.yaml --html training.html
-  zkuc train spec.yaml table.csv -o model.json --export weights.json`, 2, 2, func(args []string) error {
+  zkuc train spec.yaml table.csv -o model.json --export weights.json
+  zkuc train spec.yaml table.csv --export model.onnx`, 2, 2, func(args []string) error {
 		if err := spareInputs([]string{f.out, f.export, f.html}, args[0], args[1], f.test, f.mask); err != nil {
 			return err
 		}
@@ -40,84 +42,94 @@ func trainCommand(c *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		data, runs, err := f.train(c, l, args[1])
+		t, err := f.train(c, l, args[1])
 		if err != nil {
 			return err
 		}
-		last := runs[len(runs)-1].Outcome
+		last := t.runs[len(t.runs)-1].Outcome
 		f.describe(c, l.Spec(), last)
-		commitment, err := f.save(c, l, runs)
+		commitment, err := f.save(c, l, t)
 		if err != nil {
 			return err
 		}
 		return result(c, struct {
 			*training.Outcome
 			tableReport
-			Commitment string `json:"commitment,omitempty"`
-		}{last, reportOf(data), commitment})
+			HeldOut    *heldOutReport `json:"held_out,omitempty"`
+			Warnings   []string       `json:"warnings"`
+			Commitment string         `json:"commitment,omitempty"`
+		}{last, t.table, t.heldOut, last.Warnings(), commitment})
 	})
 	f.addWithMask(command)
 	command.Flags().StringVar(&f.test, "test", "", "score on this `table`, not on the training rows")
 	command.Flags().Uint64Var(&f.seed, "seed", 0, "the seed of the schedule")
 	outFlag(command, &f.out, "save the model, with the opening of its commitment, to this secret `file`")
-	command.Flags().StringVar(&f.export, "export", "", "write the weights in the data's own units to this JSON `file`")
-	command.Flags().StringVar(&f.html, "html", "", "write the loss curves to this `file`")
+	command.Flags().StringVar(&f.export, "export", "", "write the model in the data's own units to this `file`: ONNX if it ends in .onnx, else JSON")
+	command.Flags().StringVar(&f.html, "html", "", "write the loss curves and scores to this `file`")
 	return command
 }
 
+// trained is what train found. Its last run is the one that counts.
+type trained struct {
+	runs    []report.Run
+	table   tableReport
+	heldOut *heldOutReport
+}
+
 // train runs without the masks too, if a page is to compare the two.
-func (f *trainFlags) train(c *console, l *models.Learner, path string) (*models.Data, []report.Run, error) {
-	data, err := f.read(c, l.Spec(), path)
+func (f *trainFlags) train(c *console, l *models.Learner, path string) (*trained, error) {
+	data, err := f.open(c, l.Spec(), path)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	options := training.Options{Seed: f.seed, Curves: f.html != ""}
+	t := &trained{runs: []report.Run{{Name: "All rows"}}, table: reportOf(data)}
+	plan := training.Plan{Seed: f.seed, Curves: f.html != "", Convergence: true}
 	if f.test != "" {
-		test, err := f.read(c, l.Spec(), f.test)
-		if err != nil {
-			return nil, nil, err
+		if plan.Test, t.heldOut, err = f.openScored(c, l.Spec(), f.test); err != nil {
+			return nil, err
 		}
-		options.Test = test.Rows
 	}
-	runs, tables := []report.Run{{Name: "All rows"}}, []*models.Data{data}
+	tables := []*models.Data{data}
 	if f.mask != "" {
 		masked, err := data.LoadRequest(f.mask)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		if runs, tables = []report.Run{{Name: "Before forgetting"}, {Name: "After forgetting"}}, append(tables, masked); f.html == "" {
-			runs, tables = runs[1:], tables[1:]
-		}
-	}
-	for i := range runs {
-		options.Rows, options.Progress = tables[i].Rows, c.begin("training")
-		if runs[i].Outcome, err = training.Run(l, options); err != nil {
-			return nil, nil, err
+		t.runs, tables = []report.Run{{Name: "Before forgetting"}, {Name: "After forgetting"}}, append(tables, masked)
+		if f.html == "" {
+			t.runs, tables = t.runs[1:], tables[1:]
 		}
 	}
-	return data, runs, nil
+	for i := range t.runs {
+		plan.Rows, plan.Progress = tables[i], c.begin("training")
+		if t.runs[i].Outcome, err = training.Compare(l, plan); err != nil {
+			return nil, err
+		}
+	}
+	return t, nil
 }
 
 func (f *trainFlags) describe(c *console, spec *models.Spec, o *training.Outcome) {
 	c.say("%s: %s, %s\n", spec.Name, text.Count(o.Steps, "step"), text.Count(len(o.Weights), "weight"))
-	on := "the training rows"
-	if f.test != "" {
-		on = f.test
-	}
+	on := cmp.Or(f.test, "the training rows")
 	if o.Score != nil {
 		c.say("%s on %s: %.4f in fixed point, %.4f in floats\n", o.Measure, on, *o.Score, *o.FloatScore)
 	} else {
 		c.say("no score on %s: %s\n", on, o.Unscored)
 	}
-	c.say("largest difference between their weights: %.2g\n", o.Distance)
+	describeScores(c, o.Report)
+	c.say("largest difference between the fixed-point and float weights: %.2g\n", o.Distance)
+	for _, warning := range o.Warnings() {
+		c.warn("%s", warning)
+	}
 	for _, s := range o.Saturated {
 		c.warn("weights of layer %s saturated at the bound of %v in %s, first in step %d; lower the learning rate or raise model.weight_bound",
 			s.Layer, spec.WeightBound, text.Count(s.Steps, "step"), s.FirstStep)
 	}
 }
 
-func (f *trainFlags) save(c *console, l *models.Learner, runs []report.Run) (commitment string, err error) {
-	weights := runs[len(runs)-1].Weights
+func (f *trainFlags) save(c *console, l *models.Learner, t *trained) (commitment string, err error) {
+	weights := t.runs[len(t.runs)-1].Weights
 	if f.out != "" {
 		if commitment, err = workdir.SaveModel(f.out, l, models.Opening{Weights: weights, Blinder: frontend.NewBlinder()}); err != nil {
 			return "", err
@@ -125,18 +137,15 @@ func (f *trainFlags) save(c *console, l *models.Learner, runs []report.Run) (com
 		c.say("%s: saved; its public commitment is %s\n", f.out, commitment)
 	}
 	if f.export != "" {
-		exported, err := l.Export(weights)
-		if err != nil {
+		if err := workdir.ExportModel(f.export, l, weights); err != nil {
 			return "", err
 		}
-		if err := files.WriteJSON(f.export, exported, files.Secret); err != nil {
-			return "", err
-		}
+		c.say("%s: exported, in the table's own units\n", f.export)
 	}
 	if f.html == "" {
 		return commitment, nil
 	}
-	page, err := report.Training(l.Spec(), runs...)
+	page, err := report.Training(l.Spec(), t.heldOut.notes(), t.runs...)
 	if err != nil {
 		return "", err
 	}
@@ -151,11 +160,11 @@ func thresholdCommand(c *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		data, err := flags.read(c, l.Spec(), args[1])
+		data, err := flags.open(c, l.Spec(), args[1])
 		if err != nil {
 			return err
 		}
-		advice, err := training.AdviseThreshold(l, data.Rows, noise, c.begin("training"))
+		advice, err := training.AdviseThreshold(l, data, noise, c.begin("training"))
 		if err != nil {
 			return err
 		}

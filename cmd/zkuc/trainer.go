@@ -143,7 +143,7 @@ func trainerPredictCommand(c *console) *cobra.Command {
 		if err := errors.Join(weightsErr, learnerErr, spareInputs([]string{out}, args[0])); err != nil {
 			return err
 		}
-		data, err := flags.read(c, t.Spec(), args[0])
+		data, err := flags.open(c, t.Spec(), args[0])
 		if err != nil {
 			return err
 		}
@@ -152,7 +152,7 @@ func trainerPredictCommand(c *console) *cobra.Command {
 			return err
 		}
 		if out != "" {
-			if err := provePredictionTo(c, t, rows[0], out); err != nil {
+			if err := provePredictionTo(c, t, rows.Row(0), out); err != nil {
 				return fmt.Errorf("row %d: %w", first, err)
 			}
 		}

@@ -87,6 +87,8 @@ type Options struct {
 	// NodeModules holds circomlib, for the baseline.
 	NodeModules string
 	Progress    func(done, total int)
+	// Notice hears the memory that a large circuit will take.
+	Notice func(string)
 }
 
 // Results is one run of the benchmark.
@@ -122,6 +124,9 @@ func Run(ctx context.Context, cases []Case, options Options) (*Results, error) {
 	for i, c := range cases {
 		rows, err := r.plan(c, filepath.Join(dir, strconv.Itoa(i)))
 		if err != nil {
+			return nil, err
+		}
+		if err := r.afford(c, rows); err != nil {
 			return nil, err
 		}
 		results.Rows, tasks = append(results.Rows, rows...), append(tasks, r.schedule(ctx, rows)...)

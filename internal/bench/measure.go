@@ -3,18 +3,20 @@ package bench
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 
 	"github.com/zkuc/zkuc/backends/circom"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/models"
 )
 
 // build is a compiled circuit with its key, in a folder that several rows may share.
 type build struct {
 	dir      string
-	flags    []string // for compile
+	settings workdir.Settings
 	baseline string
 	batch    int
 	portable bool
@@ -29,13 +31,15 @@ func isTool(backend string) bool { return backend == "snarkjs" || backend == "ra
 // plan writes a case's files and lists its rows.
 func (r *runner) plan(c Case, dir string) (rows []*Row, err error) {
 	err = errors.Join(files.Write(filepath.Join(dir, "spec.yaml"), c.Spec, files.Secret), files.Write(filepath.Join(dir, "data"), c.Data, files.Secret))
-	newBuild := func(name string, flags ...string) *build {
-		return &build{dir: filepath.Join(dir, name), flags: append(flags, "--circuit", c.Circuit), portable: flags[1] == workdir.R1CS}
+	newBuild := func(name, target, rangeChecks string) *build {
+		settings := workdir.Settings{Target: target, RangeChecks: rangeChecks, Circuit: c.Circuit}
+		return &build{dir: filepath.Join(dir, name), settings: settings, portable: settings.IsPortable()}
 	}
-	portable := newBuild("r1cs", "--target", workdir.R1CS)
+	portable := newBuild("r1cs", workdir.R1CS, workdir.Bits)
 	builds := map[string]*build{
-		"groth16": newBuild("groth16", "--target", workdir.Groth16), "plonk": newBuild("plonk", "--target", workdir.PLONK),
-		"groth16-bits": newBuild("bits", "--target", workdir.Groth16, "--range-checks", workdir.Bits),
+		"groth16":      newBuild("groth16", workdir.Groth16, workdir.Lookups),
+		"plonk":        newBuild("plonk", workdir.PLONK, workdir.Lookups),
+		"groth16-bits": newBuild("bits", workdir.Groth16, workdir.Bits),
 		"native":       portable, "snarkjs": portable, "rapidsnark": portable,
 	}
 	add := func(backend, prover string, b *build, missing error) {
@@ -58,6 +62,33 @@ func (r *runner) plan(c Case, dir string) (rows []*Row, err error) {
 	return rows, err
 }
 
+// afford refuses a circuit that cannot be compiled here, before anything is measured.
+func (r *runner) afford(c Case, rows []*Row) error {
+	spec, err := models.ParseSpec(c.Name, c.Spec)
+	if err != nil {
+		return err
+	}
+	asked := map[*build]bool{}
+	for _, row := range rows {
+		if row.build == nil || row.build.baseline != "" || asked[row.build] {
+			continue
+		}
+		asked[row.build] = true
+		d, err := workdir.Plan("", spec, row.build.settings)
+		if err != nil {
+			return err
+		}
+		notice, err := d.Afford(workdir.Compiling)
+		if err != nil {
+			return fmt.Errorf("back end %s: %w", row.Backend, err)
+		}
+		if notice != "" {
+			r.Notice(notice)
+		}
+	}
+	return nil
+}
+
 func (r *runner) make(ctx context.Context, b *build) error {
 	parent := filepath.Dir(b.dir)
 	if b.baseline != "" {
@@ -65,7 +96,8 @@ func (r *runner) make(ctx context.Context, b *build) error {
 			return err
 		}
 	} else {
-		a, err := r.zkuc(ctx, parent, append([]string{"compile", "spec.yaml", "-o", b.dir}, b.flags...)...)
+		a, err := r.zkuc(ctx, parent, "compile", "spec.yaml", "-o", b.dir,
+			"--target", b.settings.Target, "--range-checks", b.settings.RangeChecks, "--circuit", b.settings.Circuit)
 		if err != nil {
 			return err
 		}

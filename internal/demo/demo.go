@@ -14,6 +14,7 @@ import (
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/text"
+	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn"
 )
@@ -116,7 +117,23 @@ func (d *Demo) close() {
 	}
 }
 
+// affordKeys says what a large spec's circuits will take, or refuses them.
+func (d *Demo) affordKeys() error {
+	keys, err := workdir.Plan("", d.Spec, workdir.ProjectSettings(d.Options))
+	if err != nil {
+		return err
+	}
+	notice, err := keys.Afford(workdir.Compiling)
+	if notice != "" {
+		d.Say("First, %s.\n", notice)
+	}
+	return err
+}
+
 func (d *Demo) start(ctx context.Context, r *Result) (err error) {
+	if err := d.affordKeys(); err != nil {
+		return err
+	}
 	d.Stage("making development keys")
 	if err := unlearn.DevKeys(d.path("keys"), d.Spec, d.Options); err != nil {
 		return err

@@ -78,21 +78,79 @@ func cheapestTables(demand map[cut]int) (best tables) {
 	return best
 }
 
-// estimateGates is a rough count, made before any memory is spent.
-func (l *lowerer) estimateGates() int {
-	_, gates := rangeCost(l.rangeDemand(), l.tables.main)
-	gates *= 2
+// Size is a rough count of what lowering will write, by the kinds of work that differ in cost.
+type Size struct {
+	// Pieces counts the bits or table lookups of the range checks.
+	Pieces int
+	// Products counts the terms of the matrix products that are written out.
+	Products int
+	// Entries counts the operands and results of the matrix products checked at a random point.
+	Entries int
+	Hashes  int
+	// Elements counts the results of all other operations, and a Lookup's once for each row of its table.
+	Elements int
+	// DivisorTerms counts the terms of each quotient's divisor, which R1CS copies into several rows.
+	DivisorTerms int
+}
+
+// Estimate writes no gate, so it takes next to no time or memory. It refuses what Lower would.
+func Estimate(c *ir.Circuit, options Options) (Size, error) {
+	l, err := newLowerer(c, options)
+	if err != nil {
+		return Size{}, err
+	}
+	s := l.size()
+	s.DivisorTerms = l.divisorTerms()
+	return s, nil
+}
+
+// divisorTerms follows sums to their wires. An update divides each weight by a sum over the batch,
+// and for a large model that outgrows all the rest.
+func (l *lowerer) divisorTerms() (total int) {
+	const longest = 1 << 22 // no batch is larger, and sums of sums cannot overflow
+	terms := make([]int, len(l.ops))
+	for v, op := range l.ops {
+		n := 1
+		switch op.Kind {
+		case ir.View, ir.Widen, ir.Range:
+			n = terms[op.Args[0]]
+		case ir.Fold:
+			n = terms[op.Args[0]] * max(l.ops[op.Args[0]].Type.Len/op.Type.Len, 1)
+		case ir.Add, ir.Sub:
+			n = terms[op.Args[0]] + terms[op.Args[1]]
+		case ir.Mul:
+			if l.plan.Constant[op.Args[0]] || l.plan.Constant[op.Args[1]] {
+				n = max(terms[op.Args[0]], terms[op.Args[1]])
+			}
+		case ir.Divide:
+			total += op.Type.Len * terms[op.Args[1]]
+		}
+		terms[v] = min(n, longest)
+	}
+	return total
+}
+
+func (l *lowerer) size() (s Size) {
+	_, s.Pieces = rangeCost(l.rangeDemand(), l.tables.main)
 	for v := range l.ops {
 		switch op := &l.ops[v]; {
-		case op.Kind == ir.MatMul && !l.atRandomPoint(op):
-			gates += 2 * op.Type.Len * l.plan.Shape(op).Inner
+		case op.Kind == ir.MatMul && l.atRandomPoint(op):
+			s.Entries += l.ops[op.Args[0]].Type.Len + l.ops[op.Args[1]].Type.Len + op.Type.Len
+			s.Elements += op.Type.Len
+		case op.Kind == ir.MatMul:
+			s.Products += op.Type.Len * l.plan.Shape(op).Inner
 		case op.Kind == ir.Lookup:
-			gates += op.Type.Len * len(op.Consts)
+			s.Elements += op.Type.Len * len(op.Consts)
 		case op.Kind == ir.Poseidon:
-			gates += 2000
+			s.Hashes++
 		case op.Kind != ir.View:
-			gates += op.Type.Len
+			s.Elements += op.Type.Len
 		}
 	}
-	return gates
+	return s
+}
+
+func (l *lowerer) estimateGates() int {
+	s := l.size()
+	return 2*s.Pieces + 2*s.Products + 2000*s.Hashes + s.Elements
 }

@@ -31,8 +31,8 @@ type lowerer struct {
 	monomials map[string][][]Wire
 }
 
-// Lower writes the gates and checks of a circuit.
-func Lower(c *ir.Circuit, options Options) (*Circuit, error) {
+// newLowerer makes the choices that span operations, and refuses a circuit beyond the limit.
+func newLowerer(c *ir.Circuit, options Options) (*lowerer, error) {
 	l := &lowerer{
 		emitter: emitter{Circuit: &Circuit{Source: c, Gates: []Gate{{Kind: Unit, Op: NoOp}}}},
 		options: options, plan: NewPlan(c), ops: c.Ops(), wires: make([][]Wire, len(c.Ops())),
@@ -45,6 +45,15 @@ func Lower(c *ir.Circuit, options Options) (*Circuit, error) {
 	}
 	if gates := l.estimateGates(); gates > maxGates {
 		return nil, fmt.Errorf("circuit %q needs about %d gates, and the limit is %d; use a smaller batch or model", c.Name(), gates, maxGates)
+	}
+	return l, nil
+}
+
+// Lower writes the gates and checks of a circuit.
+func Lower(c *ir.Circuit, options Options) (*Circuit, error) {
+	l, err := newLowerer(c, options)
+	if err != nil {
+		return nil, err
 	}
 	for v := range l.ops {
 		l.op = ir.Value(v)

@@ -33,8 +33,8 @@ type Run struct {
 	*training.Outcome
 }
 
-// Training is the page of loss curves.
-func Training(spec *models.Spec, runs ...Run) ([]byte, error) {
+// Training is the page of loss curves and scores. The notes say what was scored.
+func Training(spec *models.Spec, notes []string, runs ...Run) ([]byte, error) {
 	chart := Chart{Title: "Training loss", XLabel: "step", YLabel: "mean over the kept rows, scaled units"}
 	for i, run := range runs {
 		for j, curve := range [][]training.Point{run.Loss, run.FloatLoss} {
@@ -47,9 +47,10 @@ func Training(spec *models.Spec, runs ...Run) ([]byte, error) {
 	}
 	return render("training", struct {
 		Model *models.Spec
+		Notes []string
 		Runs  []Run
 		Chart Chart
-	}{spec, runs, chart})
+	}{spec, notes, runs, chart})
 }
 
 // Benchmark is a page with a table and its plots.

@@ -36,31 +36,31 @@ var thresholds = []float64{1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02, 0.05,
 // AdviseThreshold follows a float training. As in a round, each row meets the watched row once an
 // epoch, and one close encounter flags it. A near duplicate has Gaussian noise on each numeric
 // feature, whose deviation is given as a share of the feature's range.
-func AdviseThreshold(l *models.Learner, all []models.Row, noise float64, progress func(done, total int)) (*Advice, error) {
+func AdviseThreshold(l *models.Learner, all models.RowSource, noise float64, progress func(done, total int)) (*Advice, error) {
 	spec := l.Spec()
 	reference, err := golden.New(spec)
 	if err != nil {
 		return nil, err
 	}
-	rows := slices.DeleteFunc(slices.Clone(all), func(r models.Row) bool { return r.Absent })
-	if len(rows) < 2 || !(noise >= 0 && noise <= 1) {
+	rows := selectRows(all, func(r models.Row) bool { return !r.Absent })
+	if rows.Len() < 2 || !(noise >= 0 && noise <= 1) {
 		return nil, errors.New("this needs at least two rows, and a noise from 0 to 1")
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	watched := random.Perm(len(rows))[:min(len(rows), watchedSample)]
+	watched := random.Perm(rows.Len())[:min(rows.Len(), watchedSample)]
 	twins, twinDistance, distance := make([]models.Row, len(watched)), make([]float64, len(watched)), make([][]float64, len(watched))
 	for i, w := range watched {
-		twins[i], twinDistance[i], distance[i] = NearDuplicate(spec, rows[w], noise, random), math.Inf(1), slices.Repeat([]float64{math.Inf(1)}, len(rows))
+		twins[i], twinDistance[i], distance[i] = NearDuplicate(spec, rows.Row(w), noise, random), math.Inf(1), slices.Repeat([]float64{math.Inf(1)}, rows.Len())
 	}
-	steps, weights := spec.Schedule(len(rows), 0), l.InitialWeights()
+	steps, weights := spec.Schedule(rows.Len(), 0), l.InitialWeights()
 	for n, step := range steps {
 		gradient := func(r models.Row) []float64 { return reference.Gradient([]models.Row{r}, weights) }
 		targets := make([][]float64, len(watched))
 		for i, w := range watched {
-			targets[i] = gradient(rows[w])
+			targets[i] = gradient(rows.Row(w))
 		}
 		for _, index := range step {
-			g := gradient(rows[index])
+			g := gradient(rows.Row(index))
 			for i, w := range watched {
 				if w == index { // the twin takes the forgotten row's place in the schedule
 					twinDistance[i] = min(twinDistance[i], floats.Distance(gradient(twins[i]), targets[i], 2))
@@ -69,10 +69,10 @@ func AdviseThreshold(l *models.Learner, all []models.Row, noise float64, progres
 				}
 			}
 		}
-		weights = reference.Train(rows, steps[n:n+1], weights, nil)
+		weights = reference.TrainFrom(rows, steps[n:n+1], weights, nil)
 		progress(n+1, len(steps))
 	}
-	return advise(twinDistance, slices.Concat(distance...), len(watched)*(len(rows)-1), noise), nil
+	return advise(twinDistance, slices.Concat(distance...), len(watched)*(rows.Len()-1), noise), nil
 }
 
 func advise(twins, others []float64, pairs int, noise float64) *Advice {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/zkuc/zkuc/golden"
+	"github.com/zkuc/zkuc/internal/scoring"
 	"github.com/zkuc/zkuc/models"
 )
 
@@ -12,11 +13,11 @@ import (
 type Outcome struct {
 	Weights      []float64 `json:"weights"`
 	FloatWeights []float64 `json:"float_weights"`
-	// The scores are nil where the measure is undefined, and Unscored then says why.
-	Score      *float64 `json:"score"`
+	// Report rates the fixed-point weights, and FloatScore is its Score for the float ones.
+	*scoring.Report
 	FloatScore *float64 `json:"float_score"`
-	Measure    string   `json:"measure,omitempty"`
-	Unscored   string   `json:"unscored,omitempty"`
+	// Convergence is nil unless the plan asks for it.
+	*Convergence
 	// Distance is the largest difference between a weight and its float twin.
 	Distance  float64      `json:"max_weight_difference"`
 	Steps     int          `json:"steps"`
@@ -38,67 +39,84 @@ type Point struct {
 	Loss float64
 }
 
-// Options says what to train on and what to record.
-type Options struct {
-	Rows, Test []models.Row
-	Seed       uint64
-	Curves     bool
-	Progress   func(done, total int)
+// Plan says what to train on and what to record.
+type Plan struct {
+	// Test may be nil, to score on Rows.
+	Rows, Test          models.RowSource
+	Seed                uint64
+	Curves, Convergence bool
+	Progress            func(done, total int)
+}
+
+// Options is the plainest plan, for rows that are already built.
+type Options struct{ Rows, Test []models.Row }
+
+// Run is Compare for Options.
+func Run(l *models.Learner, o Options) (*Outcome, error) {
+	plan := Plan{Rows: models.RowSlice(o.Rows)}
+	if o.Test != nil {
+		plan.Test = models.RowSlice(o.Test)
+	}
+	return Compare(l, plan)
 }
 
 const curvePoints = 100
 
-// Run gives both trainings the same schedule and initial weights.
-func Run(l *models.Learner, o Options) (*Outcome, error) {
+// Compare gives both trainings the same schedule and initial weights.
+func Compare(l *models.Learner, p Plan) (*Outcome, error) {
 	spec := l.Spec()
 	reference, err := golden.New(spec)
 	if err != nil {
 		return nil, err
 	}
-	steps := spec.Schedule(len(o.Rows), o.Seed)
+	steps := spec.Schedule(p.Rows.Len(), p.Seed)
 	out := &Outcome{Steps: len(steps), Saturated: []Saturation{}}
 	record := func(curve *[]Point, step int, weights []float64) {
-		if o.Curves && (step%max(len(steps)/curvePoints, 1) == 0 || step == len(steps)) {
-			*curve = append(*curve, Point{step, reference.Loss(o.Rows, weights)})
+		if p.Curves && (step%max(len(steps)/curvePoints, 1) == 0 || step == len(steps)) {
+			*curve = append(*curve, Point{step, reference.LossFrom(p.Rows, weights)})
 		}
 	}
 	record(&out.Loss, 0, l.InitialWeights())
 	record(&out.FloatLoss, 0, l.InitialWeights())
-	trained, err := l.Train(o.Rows, steps, func(step int, weights []float64) {
-		if record(&out.Loss, step, weights); o.Progress != nil {
-			o.Progress(step, len(steps))
+	path := newTrail(l.InitialWeights(), len(steps))
+	trained, err := l.TrainFrom(p.Rows, steps, func(step int, weights []float64) {
+		record(&out.Loss, step, weights)
+		path.add(step, weights)
+		if p.Progress != nil {
+			p.Progress(step, len(steps))
 		}
 	})
 	if err != nil {
 		return nil, err
 	}
 	out.Weights = trained.Weights
-	out.FloatWeights = reference.Train(o.Rows, steps, l.InitialWeights(), func(step int, weights []float64) { record(&out.FloatLoss, step, weights) })
+	out.FloatWeights = reference.TrainFrom(p.Rows, steps, l.InitialWeights(), func(step int, weights []float64) {
+		record(&out.FloatLoss, step, weights)
+	})
 	for i, w := range out.Weights {
 		out.Distance = max(out.Distance, math.Abs(w-out.FloatWeights[i]))
 	}
 	for _, s := range trained.Saturated {
 		out.Saturated = append(out.Saturated, Saturation(s))
 	}
-	if o.Test == nil {
-		o.Test = o.Rows
+	if p.Convergence {
+		out.Convergence = newJudge(spec, reference, p.Rows, len(out.Weights)).convergence(path)
 	}
-	return out, out.score(l, reference, o.Test)
+	if p.Test == nil {
+		p.Test = p.Rows
+	}
+	out.FloatScore = scoring.Predictions(spec, p.Test, reference.PredictFrom(p.Test, out.FloatWeights)).Score
+	out.Report, err = scoring.Model(l, p.Test, out.Weights)
+	return out, err
 }
 
-func (o *Outcome) score(l *models.Learner, reference *golden.Reference, rows []models.Row) error {
-	predictions, err := l.Predict(rows, o.Weights)
-	if err != nil {
-		return err
+// Warnings lists all that is wrong with the model, each with the next step.
+func (o *Outcome) Warnings() []string {
+	warnings := []string{}
+	if o.Convergence != nil && !o.Converged {
+		warnings = append(warnings, o.Unconverged)
 	}
-	score, measure, unscored := golden.Score(l.Spec(), rows, predictions)
-	floatScore, _, _ := golden.Score(l.Spec(), rows, reference.Predict(rows, o.FloatWeights))
-	if unscored != nil {
-		o.Unscored = unscored.Error()
-	} else {
-		o.Score, o.FloatScore, o.Measure = &score, &floatScore, measure
-	}
-	return nil
+	return append(warnings, o.Report.Warnings()...)
 }
 
 // HoldOut sets every fifth row aside.

@@ -34,11 +34,14 @@ func (d *Dir) KeyBytes() int64 {
 	return files.Size(d.file(provingKeyFile))
 }
 
-// Circuits compiles the circuits for gnark.
+// Circuits compiles the circuits for gnark, in order to make their keys.
 func (d *Dir) Circuits() ([]*gnark.Circuit, error) {
 	if d.IsPortable() {
 		return nil, fmt.Errorf("%s: target %s takes its real keys from snarkjs: run `snarkjs groth16 setup %s FILE.ptau %s` and its ceremony, or compile for groth16 or plonk",
 			d.Path, d.Target, r1csFile, zkeyFile)
+	}
+	if err := d.require(SettingUp); err != nil {
+		return nil, err
 	}
 	var circuits []*gnark.Circuit
 	for _, member := range d.Each() {
@@ -52,6 +55,9 @@ func (d *Dir) Circuits() ([]*gnark.Circuit, error) {
 
 // SetupDev writes development keys.
 func (d *Dir) SetupDev() error {
+	if err := d.require(SettingUp); err != nil {
+		return err
+	}
 	for _, member := range d.Each() {
 		if d.IsPortable() {
 			if err := member.setupZKey(); err != nil {
@@ -139,6 +145,9 @@ func (d *Dir) ProvingKeyFile() ([]byte, error) {
 
 // ProvingKey loads the key, which must be of this circuit.
 func (d *Dir) ProvingKey() (*gnark.ProvingKey, error) {
+	if err := d.require(Proving); err != nil {
+		return nil, err
+	}
 	data, err := d.ProvingKeyFile()
 	if errors.Is(err, files.ErrTooLarge) {
 		return nil, fmt.Errorf("%s: is too large to be a key of this circuit; run the set-up again", d.file(provingKeyFile))
@@ -203,7 +212,12 @@ func ForeignR1CS(dir, file string) *Dir {
 
 // setupZKey works from the .r1cs file, so that one from circom may take the place of ours.
 func (d *Dir) setupZKey() error {
-	zkey, err := files.Parse(cmp.Or(d.foreign, d.file(r1csFile)), iden3.MaxBytes, circom.SetupDev)
+	zkey, err := files.Parse(cmp.Or(d.foreign, d.file(r1csFile)), iden3.MaxBytes, func(data []byte) ([]byte, error) {
+		if err := d.measureForeign(data); err != nil {
+			return nil, err
+		}
+		return circom.SetupDev(data)
+	})
 	if err != nil {
 		return err
 	}

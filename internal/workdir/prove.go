@@ -107,6 +107,9 @@ func loadZKey(dir string, prover Prover) (z zkey, err error) {
 	if prover.ZKey == "" && !files.Exists(z.path) {
 		return z, fmt.Errorf("%s: is missing; run `zkuc setup %s --dev`, or name a key with --zkey", z.path, dir)
 	}
+	if err := affordZKey(z.path); err != nil {
+		return z, err
+	}
 	z.Key, err = files.Parse(z.path, iden3.MaxBytes, func(data []byte) (*circom.Key, error) {
 		z.foreign = !iden3.IsOwnZKey(data)
 		return circom.ParseKey(data)
@@ -136,6 +139,9 @@ func (z zkey) prove(ctx context.Context, wires []ir.Element, p *Proved) (save fu
 }
 
 func (d *Dir) zkeyProver(ctx context.Context, prover Prover) (proveFunc, error) {
+	if err := d.require(Proving); err != nil {
+		return nil, err
+	}
 	if err := d.Compiled(); err != nil {
 		return nil, err
 	}

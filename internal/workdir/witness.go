@@ -43,9 +43,9 @@ func (d *Dir) Witness(subject Subject) (*Witness, error) {
 	if err := d.Compiled(); err != nil {
 		return nil, err
 	}
-	l, all, first := d.Learner, subject.Data.Rows, cmp.Or(subject.FirstRow, 1)
-	if first < 1 || first > len(all) {
-		return nil, fmt.Errorf("row %d does not exist; the table has rows 1 to %d", first, len(all))
+	l, all, first := d.Learner, subject.Data, cmp.Or(subject.FirstRow, 1)
+	if first < 1 || first > all.Len() {
+		return nil, fmt.Errorf("row %d does not exist; the table has rows 1 to %d", first, all.Len())
 	}
 	weights := models.Opening{Weights: l.InitialWeights(), Blinder: frontend.NewBlinder()}
 	if m := subject.Model; m != nil {
@@ -53,24 +53,29 @@ func (d *Dir) Witness(subject Subject) (*Witness, error) {
 			return nil, fmt.Errorf("the model was trained under another spec than the one compiled in %s; use the same for both", d.Path)
 		}
 	}
-	w, rows := new(Witness), all[first-1:]
+	w := new(Witness)
+	take := func(most int) (rows []models.Row) {
+		for i := first - 1; i < all.Len() && len(rows) < most; i++ {
+			rows = append(rows, all.Row(i))
+		}
+		return rows
+	}
 	var inputs ir.Inputs
 	var err error
 	switch d.Circuit {
 	case Step:
-		if l.Spec().Optimizer != models.BGD {
-			rows = rows[:min(len(rows), l.StepRows())]
+		if given := all.Len() - first + 1; l.Spec().Optimizer == models.BGD && given > l.StepRows() {
+			return nil, fmt.Errorf("%d rows were given, and the step circuit holds %d; for bgd, raise training.max_rows and compile again",
+				given, l.StepRows())
 		}
 		w.After = new(models.Opening)
-		inputs, *w.After, err = l.StepInputs(rows, weights)
+		inputs, *w.After, err = l.StepInputs(take(l.StepRows()), weights)
 	case Predict:
-		rows = rows[:1]
-		inputs, err = l.PredictInputs(rows[0], weights)
+		inputs, err = l.PredictInputs(all.Row(first-1), weights)
 	case Detect:
-		rows = rows[:min(len(rows), l.Spec().Batch)]
 		var watched []models.Row
 		if watched, err = forgotten(l.Spec(), all); err == nil {
-			inputs, err = l.DetectInputs(rows, watched, weights)
+			inputs, err = l.DetectInputs(take(l.Spec().Batch), watched, weights)
 		}
 	default:
 		err = fmt.Errorf("the %s circuit is proved within a round; see `zkuc trainer round`", d.Circuit)
@@ -88,14 +93,19 @@ func sameModel(a, b *models.Spec) bool {
 }
 
 // forgotten returns the rows that their masks drop, which are the ones to watch.
-func forgotten(spec *models.Spec, rows []models.Row) (watched []models.Row, err error) {
-	for _, row := range rows {
-		if _, _, kept := golden.Mask(spec, row); !kept && !row.Absent {
+func forgotten(spec *models.Spec, data *models.Data) (watched []models.Row, err error) {
+	count := 0
+	for _, row := range data.All() {
+		if _, _, kept := golden.Mask(spec, row); kept || row.Absent {
+			continue
+		}
+		count++
+		if count <= spec.Detection.PageRows {
 			watched = append(watched, row)
 		}
 	}
-	if len(watched) > spec.Detection.PageRows {
-		return nil, fmt.Errorf("the request forgets %d rows, and the circuit watches %d; raise detection.page_rows and compile again", len(watched), spec.Detection.PageRows)
+	if count > spec.Detection.PageRows {
+		return nil, fmt.Errorf("the request forgets %d rows, and the circuit watches %d; raise detection.page_rows and compile again", count, spec.Detection.PageRows)
 	}
 	return watched, nil
 }

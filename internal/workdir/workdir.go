@@ -90,6 +90,9 @@ type Dir struct {
 	R1CS  *r1csexport.Circuit
 
 	foreign string // the .r1cs file of a ForeignR1CS
+	// planned is the IR once its memory has been estimated, at plannedBytes.
+	planned      *ir.Circuit
+	plannedBytes int64
 }
 
 func (s Settings) complete(spec *models.Spec) (Settings, error) {
@@ -145,24 +148,48 @@ func newDir(path string, spec *models.Spec, settings Settings) (*Dir, error) {
 	return d, err
 }
 
-// Build compiles in memory. Save then writes to the path.
-func Build(path string, spec *models.Spec, settings Settings) (*Dir, error) {
+// Plan returns the circuits that the settings ask for, not yet compiled.
+func Plan(path string, spec *models.Spec, settings Settings) (*Dir, error) {
 	d, err := newDir(path, spec, settings)
-	if err != nil {
-		return nil, err
-	}
-	if d.Circuit != Unlearn {
-		return d, d.compile()
+	if err != nil || d.Circuit != Unlearn {
+		return d, err
 	}
 	for _, settings.Circuit = range round.Names(spec) {
-		member, err := Build(filepath.Join(path, settings.Circuit), spec, settings)
+		member, err := newDir(filepath.Join(path, settings.Circuit), spec, settings)
 		if err != nil {
 			return nil, err
 		}
 		d.Members = append(d.Members, member)
-		d.Constraints, d.Wires, d.PublicInputs = d.Constraints+member.Constraints, d.Wires+member.Wires, d.PublicInputs+member.PublicInputs
 	}
 	return d, nil
+}
+
+// Compile compiles a plan in memory, if that will fit. Save then writes to the path.
+func (d *Dir) Compile() error {
+	if d.Members == nil {
+		return d.compile()
+	}
+	if err := d.require(Compiling); err != nil {
+		return err
+	}
+	for _, member := range d.Members {
+		if err := member.compile(); err != nil {
+			return err
+		}
+		d.Constraints += member.Constraints
+		d.Wires += member.Wires
+		d.PublicInputs += member.PublicInputs
+	}
+	return nil
+}
+
+// Build is Plan and then Compile.
+func Build(path string, spec *models.Spec, settings Settings) (*Dir, error) {
+	d, err := Plan(path, spec, settings)
+	if err != nil {
+		return nil, err
+	}
+	return d, d.Compile()
 }
 
 // Each returns the members, or d itself.
@@ -181,21 +208,23 @@ func (d *Dir) Member(circuit string) *Dir {
 	return nil
 }
 
-func (d *Dir) compile() (err error) {
+func (d *Dir) circuit() (*ir.Circuit, error) {
 	switch d.Circuit {
 	case Step:
-		d.IR, err = d.Learner.StepCircuit()
+		return d.Learner.StepCircuit()
 	case Predict:
-		d.IR, err = d.Learner.PredictCircuit(1)
+		return d.Learner.PredictCircuit(1)
 	case Detect:
-		d.IR, err = d.Learner.DetectCircuit()
-	default:
-		d.IR, err = round.Circuit(d.Learner, d.Circuit)
+		return d.Learner.DetectCircuit()
 	}
-	if err != nil {
+	return round.Circuit(d.Learner, d.Circuit)
+}
+
+func (d *Dir) compile() (err error) {
+	if err := d.require(Compiling); err != nil {
 		return err
 	}
-	d.Signals = nil
+	d.IR, d.Signals = d.planned, nil
 	for _, s := range d.IR.Public() {
 		d.Signals = append(d.Signals, Signal{s.Name, s.Len})
 	}
@@ -318,17 +347,6 @@ func Open(path string) (*Dir, error) {
 		d.Members = append(d.Members, member)
 	}
 	return d, nil
-}
-
-// Memory estimates the peak bytes of set-up and of proving. The factors are fitted to the peaks
-// that `zkuc bench` measures, and err on the high side.
-func (s Summary) Memory() (setup, prove int64) {
-	const process = 40 << 20
-	wires, domain := int64(s.Wires), int64(s.Domain)
-	if s.Target == PLONK {
-		return process + 1500*wires + 2200*domain, process + 1500*wires + 2800*domain
-	}
-	return process + 5200*wires + 700*domain, process + 3800*wires + 700*domain
 }
 
 // Variants lists the circuits and lowerings that the settings leave open. The portable targets

@@ -1,0 +1,139 @@
+package workdir
+
+import (
+	"fmt"
+
+	"github.com/consensys/gnark-crypto/ecc"
+
+	"github.com/zkuc/zkuc/backends/r1csexport"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/gates"
+	"github.com/zkuc/zkuc/internal/iden3"
+	"github.com/zkuc/zkuc/internal/memory"
+)
+
+// Task is work on a circuit, in the words of a message.
+type Task string
+
+// The tasks. The last two compile the circuit again first.
+const (
+	Compiling Task = "compiling"
+	SettingUp Task = "setting up"
+	Proving   Task = "proving"
+)
+
+const processBytes = 40 << 20
+
+// Memory estimates the peak bytes of set-up and of proving. The factors are fitted to the peaks
+// that `zkuc bench` measures, and err on the high side.
+func (s Summary) Memory() (setup, prove int64) {
+	wires, domain := int64(s.Wires), int64(s.Domain)
+	if s.Target == PLONK {
+		return processBytes + 1500*wires + 2200*domain, processBytes + 1500*wires + 2800*domain
+	}
+	return processBytes + 5200*wires + 700*domain, processBytes + 3800*wires + 700*domain
+}
+
+// compileBytes is what compiling adds to the process at its peak. The factors are fitted to measured
+// peaks, and err on the high side.
+func (s Settings) compileBytes(size gates.Size) int64 {
+	piece, product, hash, divisorTerm := 1750, 1150, 5<<20, 540
+	if s.Target == PLONK { // it keeps sums as wires, where R1CS copies them into each row
+		piece, product, hash, divisorTerm = 2200, 850, 5<<19, 0
+	}
+	if s.RangeChecks == Bits {
+		piece = 1050
+	}
+	times := func(count, bytes int) int64 { return int64(count) * int64(bytes) }
+	total := times(size.Pieces, piece) + times(size.Products, product) + times(size.Entries, 1150) +
+		times(size.Hashes, hash) + times(size.Elements, 350) + times(size.DivisorTerms, divisorTerm)
+	if s.IsPortable() {
+		return total * 7 / 4 // the files are put together in memory
+	}
+	return total
+}
+
+// estimate builds the IR, which is small, and returns what compiling it will add to the process.
+func (d *Dir) estimate() (int64, error) {
+	if d.planned != nil {
+		return d.plannedBytes, nil
+	}
+	circuit, err := d.circuit()
+	if err != nil {
+		return 0, err
+	}
+	size, err := gates.Estimate(circuit, gates.Options{Challenge: d.RangeChecks == Lookups, CostlySums: d.Target == PLONK})
+	if err != nil {
+		return 0, err
+	}
+	d.planned, d.plannedBytes = circuit, d.compileBytes(size)
+	return d.plannedBytes, nil
+}
+
+// Need estimates a task's memory without spending it. Set-up and proving follow from the counts of a
+// circuit that has been compiled, here or by an earlier command.
+func (d *Dir) Need(task Task) (memory.Need, error) {
+	// The circuits of a project are all held, and worked on one at a time.
+	var held, extra int64
+	for _, member := range d.Each() {
+		var compiling int64
+		if task != SettingUp || !d.IsPortable() { // a .zkey is made from the file
+			var err error
+			if compiling, err = member.estimate(); err != nil {
+				return memory.Need{}, err
+			}
+		}
+		setup, prove := member.Memory()
+		peak := map[Task]int64{SettingUp: setup, Proving: prove}[task]
+		held, extra = held+compiling, max(extra, peak-processBytes-compiling)
+	}
+	return memory.Need{Work: fmt.Sprint(task, " ", d.title()), Peak: memory.Bytes(processBytes + held + extra)}, nil
+}
+
+// measureForeign refuses the set-up of someone else's circuit, whose size only its file tells.
+func (d *Dir) measureForeign(r1cs []byte) error {
+	if d.foreign == "" {
+		return nil
+	}
+	system, err := r1csexport.ParseR1CS(r1cs)
+	if err != nil {
+		return err
+	}
+	d.Wires, d.Domain = system.Wires(), int(ecc.NextPowerOfTwo(uint64(system.Constraints()+system.PublicInputs()+1)))
+	return d.require(SettingUp)
+}
+
+// affordZKey refuses a key that cannot be loaded here. The file and its decoded points are both held.
+func affordZKey(path string) error {
+	size := files.Size(path)
+	if size > iden3.MaxBytes {
+		return nil // its reader names the limit
+	}
+	_, err := memory.Need{Work: "proving from " + path, Peak: memory.Bytes(processBytes + 3*size)}.Check()
+	return err
+}
+
+func (d *Dir) title() string {
+	switch {
+	case d.foreign != "":
+		return "this circuit"
+	case d.Members != nil:
+		return "the project's circuits for " + d.Target
+	}
+	return fmt.Sprintf("the %s circuit for %s with %s", d.Circuit, d.Target, d.RangeChecks)
+}
+
+// Afford refuses a task that will not fit in memory. Otherwise it returns what to tell the user, if anything.
+func (d *Dir) Afford(task Task) (notice string, err error) {
+	need, err := d.Need(task)
+	if err != nil {
+		return "", err
+	}
+	return need.Check()
+}
+
+// require is Afford for the work itself, so that callers who never ask are refused too.
+func (d *Dir) require(task Task) error {
+	_, err := d.Afford(task)
+	return err
+}
