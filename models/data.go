@@ -28,12 +28,14 @@ type Data struct {
 	// Unseen and UnseenLabels count the cells of a held-out table whose category, or class, the spec
 	// lacks. The first are masked, and the rows of the second are absent. Neither is counted above.
 	Unseen, UnseenLabels int
+	// Warnings says how the requests that made this data may have missed rows. Show them to the user.
+	Warnings []string
 
 	spec    *Spec
 	path    string
 	compact *compactRows
-	// edited holds the masks that requests have given to compact rows.
-	edited map[int]*Row
+	// edits holds, for each request on compact rows, each row's edit.
+	edits [][]*edit
 }
 
 // NewData wraps rows that are already in scaled units. The name stands for them in errors.
@@ -54,8 +56,8 @@ func (d *Data) Row(i int) Row {
 		return d.Rows[i]
 	}
 	row := d.compact.row(i)
-	if edited := d.edited[i]; edited != nil {
-		row.Masks = edited.Masks
+	for _, edits := range d.edits {
+		edits[i].apply(d.spec, &row)
 	}
 	return row
 }
@@ -78,35 +80,57 @@ func (d *Data) id(i int) string {
 	return d.compact.id(i)
 }
 
-func cloneMasks(masks map[string][]bool) map[string][]bool {
-	masks = maps.Clone(masks)
-	for name, bits := range masks {
-		masks[name] = slices.Clone(bits)
+func (d *Data) isAbsent(i int) bool {
+	if d.compact == nil {
+		return d.Rows[i].Absent
 	}
-	return masks
+	return d.compact.lacksLabel(i) || d.compact.lacksFeatures(i)
 }
 
-// withOwnMasks returns a copy whose masks can change.
-func (d *Data) withOwnMasks() *Data {
+// withEdits returns a copy in which each row has its edit, if that is not nil.
+func (d *Data) withEdits(edits []*edit) *Data {
 	out := *d
-	out.Rows, out.edited = slices.Clone(d.Rows), map[int]*Row{}
-	for i := range out.Rows {
-		out.Rows[i].Masks = cloneMasks(out.Rows[i].Masks)
+	if d.compact != nil {
+		out.edits = append(slices.Clip(d.edits), edits)
+		return &out
 	}
-	for i, row := range d.edited {
-		out.edited[i] = &Row{Masks: cloneMasks(row.Masks)}
+	out.Rows = slices.Clone(d.Rows)
+	for i := range out.Rows {
+		row := &out.Rows[i]
+		row.Masks = maps.Clone(row.Masks)
+		for name, bits := range row.Masks {
+			row.Masks[name] = slices.Clone(bits)
+		}
+		edits[i].apply(d.spec, row)
 	}
 	return &out
 }
 
-func (d *Data) editable(i int) *Row {
-	if d.compact == nil {
-		return &d.Rows[i]
+// edit is what one entry of a request does to a row, after the entries before it. Rows that are
+// treated alike share one, so a request on a large table takes little memory.
+type edit struct {
+	previous *edit
+	drop     bool
+	features []int
+	labels   []labelBit
+}
+
+// apply may go in any order, since the entries of one request never contradict each other.
+func (e *edit) apply(s *Spec, row *Row) {
+	for ; e != nil; e = e.previous {
+		if e.drop {
+			row.mask(SampleMask, 1, true)[0] = false
+		}
+		if len(e.features) > 0 {
+			bits := row.mask(FeatureMask, len(s.Features), true)
+			for _, f := range e.features {
+				bits[f] = false
+			}
+		}
+		for _, b := range e.labels {
+			row.mask(ClassMask, len(row.Labels), false)[b.label] = (row.Labels[b.label] == 1) != b.on
+		}
 	}
-	if d.edited[i] == nil {
-		d.edited[i] = &Row{Masks: d.compact.row(i).Masks}
-	}
-	return d.edited[i]
 }
 
 // mask returns a rule's bits, which start out all alike.

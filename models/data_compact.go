@@ -1,6 +1,9 @@
 package models
 
 import (
+	"slices"
+
+	"github.com/zkuc/zkuc/internal/memory"
 	"github.com/zkuc/zkuc/internal/table"
 	"github.com/zkuc/zkuc/internal/table/packed"
 )
@@ -36,7 +39,24 @@ func (c *compactRows) id(i int) string {
 	if c.ids == nil {
 		return ""
 	}
+	// A workbook's date cell names a row by its number, as it is stored.
+	if stored, isDate := c.ids.StoredDate(c.ids.Code(i)); isDate {
+		return stored
+	}
 	return c.ids.Cell(i)
+}
+
+// expandedSize is about what all the rows take as a []Row.
+func (c *compactRows) expandedSize() memory.Bytes {
+	const rowCost, maskCost = 96, 400
+	each := rowCost + 9*(c.inputs+c.outputs) // the allocator rounds 8 bytes up by an eighth at most
+	masked := 0
+	for f := range c.features {
+		if c.masksFeatures && slices.ContainsFunc(c.features[f].cells, func(cell scaledCell) bool { return cell.missing }) {
+			masked = maskCost + len(c.features)
+		}
+	}
+	return memory.Bytes(c.lines.Len()) * memory.Bytes(each+masked)
 }
 
 func (c *compactRows) row(i int) Row {

@@ -1,8 +1,10 @@
 package models
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/zkuc/zkuc/internal/memory"
 	"github.com/zkuc/zkuc/internal/table"
 )
 
@@ -23,11 +25,16 @@ type ReadOptions struct {
 	Dates string
 }
 
-// LoadData is OpenData with Rows filled in, at 8 bytes for each input of each row.
+// LoadData is OpenData with Rows filled in, at 8 bytes for each input of each row. It refuses a
+// table for which the machine lacks that memory.
 func (s *Spec) LoadData(path string, options ReadOptions) (*Data, error) {
 	d, err := s.OpenData(path, options)
 	if err != nil {
 		return nil, err
+	}
+	work := fmt.Sprintf("holding all %d rows of %d inputs at once", d.Len(), s.Inputs())
+	if _, err := (memory.Need{Work: work, Peak: d.compact.expandedSize()}).Check(); err != nil {
+		return nil, fmt.Errorf("%s: %w", d.path, err)
 	}
 	d.Rows = make([]Row, d.Len())
 	for i := range d.Rows {
@@ -37,8 +44,9 @@ func (s *Spec) LoadData(path string, options ReadOptions) (*Data, error) {
 	return d, nil
 }
 
-// OpenData reads a table of at most 256 MiB, and keeps it compactly. Rows stays nil: use
-// [Data.Len], [Data.Row] and [Data.All].
+// OpenData reads a CSV, TSV, ARFF, xlsx or Parquet table of at most 256 MiB, which may be gzipped.
+// The path "-" is standard input. The table is kept compactly, and Rows stays nil: use [Data.Len],
+// [Data.Row] and [Data.All].
 func (s *Spec) OpenData(path string, options ReadOptions) (*Data, error) {
 	columns := s.Features
 	if !options.Unlabeled {
@@ -54,7 +62,7 @@ func (s *Spec) OpenData(path string, options ReadOptions) (*Data, error) {
 	}
 	lenient := *s
 	lenient.Clip = s.Clip || options.HeldOut
-	r := &dataReader{Data: &Data{spec: s, path: path}, spec: &lenient, options: options, table: t, columns: columns}
+	r := &dataReader{Data: &Data{spec: s, path: t.Path}, spec: &lenient, options: options, table: t, columns: columns}
 	if err := r.locate(names); err != nil {
 		return nil, err
 	}
@@ -81,7 +89,7 @@ type dataReader struct {
 }
 
 func (r *dataReader) locate(names []string) (err error) {
-	if r.at, err = r.table.Columns(names); err != nil {
+	if r.at, err = r.table.DeclaredColumns(names); err != nil {
 		return err
 	}
 	if r.table.Len() == 0 {
@@ -91,32 +99,6 @@ func (r *dataReader) locate(names []string) (err error) {
 		r.categories = append(r.categories, newCategorySet(c.Categories))
 	}
 	return nil
-}
-
-func (r *dataReader) readNumbers() error {
-	r.numbers = make([]table.Numbers, len(r.columns))
-	var numeric, numericAt []int
-	for i, c := range r.columns {
-		var err error
-		switch {
-		case c.Date != "":
-			r.numbers[i], err = r.table.Dates(r.at[i], c.Date)
-		case c.Bits > 0:
-			numeric, numericAt = append(numeric, i), append(numericAt, r.at[i])
-		}
-		if err != nil {
-			return err
-		}
-	}
-	numbers, err := r.table.NumberColumns(numericAt, func(i int, v float64) bool {
-		// With clipping, a value out of range is no sign of a misreading.
-		c := &r.columns[numeric[i]]
-		return r.Data.spec.Clip || c.Lo <= v && v <= c.Hi
-	})
-	for i, n := range numbers {
-		r.numbers[numeric[i]] = n
-	}
-	return err
 }
 
 // cellError is a cell that the spec does not allow.
@@ -146,14 +128,17 @@ func (r *dataReader) store() error {
 	}
 	rows := &compactRows{
 		features: columns[:len(s.Features)], labels: columns[len(s.Features):],
-		inputs: s.Inputs(), outputs: s.Outputs(), masksFeatures: s.hasMask(FeatureMask),
+		inputs: s.Inputs(), outputs: s.Outputs(), masksFeatures: s.hasMask(FeatureMask), lines: r.table.Lines(),
 	}
 	// The id is needed only by requests that use it.
-	if at, err := r.table.Columns([]string{s.ID}); err == nil && s.ID != "" {
+	if s.ID != "" && r.table.Has(s.ID) {
+		at, err := r.table.Columns([]string{s.ID})
+		if err != nil {
+			return err
+		}
 		rows.ids = r.table.Column(at[0])
 	}
 	for i := range r.table.Len() {
-		rows.lines.Append(r.table.Line(i))
 		switch {
 		case len(rows.labels) > 0 && rows.labels[0].cell(i).unseen:
 			r.UnseenLabels++
@@ -191,18 +176,42 @@ func (r *dataReader) scaleColumn(i int) ([]scaledCell, *cellError) {
 func (r *dataReader) scaleCell(i, code int) (scaledCell, error) {
 	var values []float64
 	var err error
-	c := r.columns[i]
-	if c.Bits > 0 {
+	switch c := r.columns[i]; {
+	case c.Categories != nil:
+		return r.category(i, r.categoryText(i, code))
+	case c.Bits > 0:
 		values, err = r.scale(c, r.numbers[i].Values[code])
-	} else {
+	default:
 		values, err = r.oneHot(i, r.table.Column(r.at[i]).Texts[code])
 	}
-	switch {
-	case err != nil && r.options.HeldOut && c.Categories != nil:
-		return scaledCell{missing: true, unseen: true}, nil
-	case values == nil:
+	if values == nil {
 		return scaledCell{missing: true}, err
 	}
-	at := max(slices.Index(values, 1), 0)
-	return scaledCell{value: values[at], at: int32(at)}, nil
+	return scaledCell{value: values[0]}, nil
+}
+
+// category settles the common cases without building a column's every input.
+func (r *dataReader) category(i int, cell string) (scaledCell, error) {
+	if at, listed := r.categories[i].find(cell); listed {
+		return scaledCell{value: 1, at: int32(at)}, nil
+	}
+	if r.options.HeldOut && !r.columns[i].Other && !table.IsMissing(cell) {
+		return scaledCell{missing: true, unseen: true}, nil
+	}
+	values, err := r.oneHot(i, cell)
+	if values == nil {
+		return scaledCell{missing: true}, err
+	}
+	return scaledCell{value: 1, at: int32(slices.Index(values, 1))}, nil
+}
+
+// categoryText is a cell's text, or for a workbook's date its number, if the spec lists that.
+func (r *dataReader) categoryText(i, code int) string {
+	column := r.table.Column(r.at[i])
+	if stored, isDate := column.StoredDate(code); isDate {
+		if _, listed := r.categories[i].find(stored); listed {
+			return stored
+		}
+	}
+	return column.Texts[code]
 }

@@ -26,8 +26,7 @@ func (d *Data) ParseRequest(file string, content []byte) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	masked := d.withOwnMasks()
-	r := request{Data: masked, before: d, decided: map[[2]int]bool{}}
+	r := request{Data: d, pending: make([]*edit, d.Len())}
 	top := doc.Root.Map("version", "forget", "relabel")
 	top["version"].IntOr(1, 1, 1)
 	if !top["forget"].Given() && !top["relabel"].Given() {
@@ -46,15 +45,53 @@ func (d *Data) ParseRequest(file string, content []byte) (*Data, error) {
 	if doc.Err() != nil {
 		return nil, doc.Err()
 	}
+	masked := d.withEdits(r.pending)
+	masked.Warnings = slices.Concat(d.Warnings, r.idWarnings(file))
 	return masked, nil
 }
 
+// request reads entries against the data as it was before them.
 type request struct {
 	*Data
-	before *Data
-	// decided holds the label bits that the request has set, by row and label.
-	decided map[[2]int]bool
+	pending []*edit
 	byID    map[string][]int
+	// askedIDs holds the ids that the entries name.
+	askedIDs map[string]bool
+}
+
+// add gives the rows one more edit. It returns a row whose labels an earlier entry set otherwise, or -1.
+func (r *request) add(rows []int, e edit) (contradicted int) {
+	next := map[*edit]*edit{}
+	for _, i := range rows {
+		before := r.pending[i]
+		if next[before] == nil {
+			after := e
+			after.previous = before
+			if after.contradicts() {
+				return i
+			}
+			// A row may be named twice, and then has this edit already.
+			next[before], next[&after] = &after, &after
+		}
+		r.pending[i] = next[before]
+	}
+	return -1
+}
+
+func (e *edit) contradicts() bool {
+	if len(e.labels) == 0 {
+		return false
+	}
+	decided := map[int]bool{}
+	for ; e != nil; e = e.previous {
+		for _, b := range e.labels {
+			if on, ok := decided[b.label]; ok && on != b.on {
+				return true
+			}
+			decided[b.label] = b.on
+		}
+	}
+	return false
 }
 
 // selection returns the rows that an entry names, or all of them if it names none.
@@ -79,26 +116,6 @@ func (r *request) selection(keys map[string]yamldoc.Node) (rows []int, named boo
 	return rows, true
 }
 
-// withID returns every row with that id, since one person may have several.
-func (r *request) withID(item yamldoc.Node) []int {
-	if r.spec.ID == "" {
-		item.Failf("ids needs an id column; name it as data.id in the spec, or use rows")
-	}
-	if r.byID == nil {
-		r.byID = map[string][]int{}
-		for i := range r.Len() {
-			r.byID[r.id(i)] = append(r.byID[r.id(i)], i)
-		}
-	}
-	rows := r.byID[item.String()]
-	if len(r.byID[""]) == r.Len() {
-		item.Failf("%s has no ids, since its column %q is missing or empty; add them, or use rows", r.path, r.spec.ID)
-	} else if rows == nil {
-		item.Failf("no row of %s has %.60q in the column %q; check the id, which must match exactly", r.path, item.String(), r.spec.ID)
-	}
-	return rows
-}
-
 func (r *request) forget(item yamldoc.Node) {
 	s, keys := r.spec, item.Map("rows", "ids", "features")
 	rows, named := r.selection(keys)
@@ -111,17 +128,10 @@ func (r *request) forget(item yamldoc.Node) {
 		item.Failf("a forget entry needs rows, ids or features")
 	case s.hasMask(SampleMask) || !s.hasMask(FeatureMask):
 		r.needMask(item, SampleMask)
-		for _, i := range rows {
-			r.editable(i).mask(SampleMask, 1, true)[0] = false
-		}
+		r.add(rows, edit{drop: true})
 		return
 	}
-	for _, i := range rows {
-		bits := r.editable(i).mask(FeatureMask, len(s.Features), true)
-		for _, f := range features {
-			bits[f] = false
-		}
-	}
+	r.add(rows, edit{features: features})
 }
 
 func (r *request) needMask(at yamldoc.Node, mask string) {
@@ -178,13 +188,17 @@ func (r *request) relabel(item yamldoc.Node) {
 		}
 	}
 	rows, named := r.selection(keys)
+	var chosen []int
 	for _, i := range rows {
-		switch row := r.before.Row(i); {
+		switch row := r.Row(i); {
 		case row.Absent && named:
 			item.Failf("row %d has been dropped, so it cannot be relabelled; remove it from the request", i+1)
 		case !row.Absent && row.has(from):
-			r.setLabels(item, i, row.Labels, to)
+			chosen = append(chosen, i)
 		}
+	}
+	if i := r.add(chosen, edit{labels: to}); i >= 0 {
+		item.Failf("this contradicts an earlier relabelling of row %d; keep one of them", i+1)
 	}
 }
 
@@ -207,15 +221,4 @@ func (r *Row) has(bits []labelBit) bool {
 	return !slices.ContainsFunc(bits, func(b labelBit) bool {
 		return (r.Labels[b.label] == 1) != (flips != nil && flips[b.label]) != b.on
 	})
-}
-
-func (r *request) setLabels(item yamldoc.Node, index int, labels []float64, bits []labelBit) {
-	row := r.editable(index)
-	for _, b := range bits {
-		if earlier, ok := r.decided[[2]int{index, b.label}]; ok && earlier != b.on {
-			item.Failf("this contradicts an earlier relabelling of row %d; keep one of them", index+1)
-		}
-		r.decided[[2]int{index, b.label}] = b.on
-		row.mask(ClassMask, len(labels), false)[b.label] = (labels[b.label] == 1) != b.on
-	}
 }

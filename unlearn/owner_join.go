@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
@@ -56,7 +55,7 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if l.Model.Spec.Protocol.Beacon {
 		s.Enrolment.Pulse = drand.After(o.now().Add(cmp.Or(options.PulseDelay, defaultPulseDelay)))
 	}
-	if err := s.commit(l, data.Rows); err != nil {
+	if err := s.commit(l, data); err != nil {
 		return nil, err
 	}
 	s.Enrolment.Signature = o.secret().Sign(s.Enrolment.Message(l.Project))
@@ -80,11 +79,14 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 }
 
 // commit cuts the rows into blocks. One empty request rounds them and erases the absent ones.
-func (s *ownerState) commit(l *ledger.Ledger, rows []models.Row) error {
-	for _, row := range rows {
-		s.IDs = append(s.IDs, row.ID)
-	}
-	for chunk := range slices.Chunk(rows, l.Model.Spec.Protocol.BlockRows) {
+func (s *ownerState) commit(l *ledger.Ledger, data *models.Data) error {
+	size := l.Model.Spec.Protocol.BlockRows
+	for start := 0; start < data.Len(); start += size {
+		chunk := make([]models.Row, min(size, data.Len()-start))
+		for i := range chunk {
+			chunk[i] = data.Row(start + i)
+			s.IDs = append(s.IDs, chunk[i].ID)
+		}
 		block := round.Block{Number: len(s.States) + 1, Rows: len(chunk)}
 		first, err := l.Model.Advance(l.Project, block, round.State{Rows: chunk, Ratchet: round.NewSeed()}, round.Request{})
 		if err != nil {

@@ -112,7 +112,7 @@ func (o *Owner) draftWith(me *ledger.Owner, options DraftOptions) (d *Draft, err
 			return nil, err
 		}
 	}
-	if len(data.Rows) != len(o.state.IDs) {
+	if data.Len() != len(o.state.IDs) {
 		return nil, errors.New("a request can mask rows, and cannot add or remove any")
 	}
 	if options.Flagged {
@@ -128,8 +128,9 @@ func (o *Owner) draftWith(me *ledger.Owner, options DraftOptions) (d *Draft, err
 		}
 	}
 	// Her waiver is safe only because no request takes back an earlier one's forgetting.
-	rows := slices.Clone(data.Rows)
+	rows := make([]models.Row, data.Len())
 	for i, before := range o.state.pendingRows() {
+		rows[i] = data.Row(i)
 		rows[i].Masks = withForgetting(rows[i].Masks, before.Masks)
 	}
 	return o.draft(me, rows)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/zkuc/zkuc/internal/cluster"
 	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/table"
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
@@ -65,6 +66,9 @@ func (f *tableFlags) add(command *cobra.Command) {
 	command.Flags().StringVar(&f.Encoding, "encoding", "", "the table's code page, such as windows-1251, if it is not Unicode or windows-1252")
 	choice(command, &f.Decimal, "decimal", "", `the table's decimal mark, "." or ",", if it cannot be told`, ".", ",")
 	command.Flags().StringVar(&f.Sheet, "sheet", "", "the sheet of a workbook")
+	command.Flags().BoolVar(&f.NoHeader, "no-header", false, "the table's first line is a row; its columns are named 1, 2, and so on")
+	command.Flags().StringVar(&f.Columns, "columns", "", "the `names` of the columns of a table that has no header, with commas between them")
+	choice(command, &f.Dates, "dates", "", "the `order` in dates such as 01/02/2024: dmy, mdy or ymd", table.DMY, table.MDY, table.YMD)
 }
 
 func (f *tableFlags) addWithMask(command *cobra.Command) {
@@ -116,7 +120,19 @@ func (f *tableFlags) openMasked(c *console, spec *models.Spec, path string) (*mo
 	if err != nil || f.mask == "" {
 		return data, err
 	}
-	return data.LoadRequest(f.mask)
+	return applyRequest(c, data, f.mask)
+}
+
+// applyRequest masks the data, and warns of rows that the request may have missed.
+func applyRequest(c *console, data *models.Data, path string) (*models.Data, error) {
+	masked, err := data.LoadRequest(path)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range masked.Warnings[len(data.Warnings):] {
+		c.warn("%s", warning)
+	}
+	return masked, nil
 }
 
 func (f *tableFlags) warnOfCells(c *console, path string, data *models.Data) {
@@ -142,7 +158,7 @@ func (f *tableFlags) readMasked(c *console, spec *models.Spec, path string) (*mo
 	if err != nil || f.mask == "" {
 		return data, err
 	}
-	return data.LoadRequest(f.mask)
+	return applyRequest(c, data, f.mask)
 }
 
 // userFolder is zkuc's part of the user's cache or configuration, or "" if there is none.

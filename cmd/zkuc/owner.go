@@ -71,7 +71,7 @@ func requestCommand(c *console) *cobra.Command {
   zkuc owner request me --flagged -o request.age`, 2, func(o *unlearn.Owner, args []string) error {
 		var mask func(*models.Data) (*models.Data, error)
 		if len(args) == 1 {
-			mask = func(data *models.Data) (*models.Data, error) { return data.LoadRequest(args[0]) }
+			mask = func(data *models.Data) (*models.Data, error) { return applyRequest(c, data, args[0]) }
 		}
 		if err := spareInputs([]string{f.out}, args...); err != nil {
 			return err

@@ -51,7 +51,7 @@ func joinCommand(c *console) *cobra.Command {
 			if err := files.Write(out, message, files.Secret); err != nil {
 				return err
 			}
-			c.say("%s: commits to %s. Send it to the trainer, who alone can read it.\n", out, text.Count(len(data.Rows), "row"))
+			c.say("%s: commits to %s. Send it to the trainer, who alone can read it.\n", out, text.Count(data.Len(), "row"))
 			return result(c, struct {
 				publicKey
 				written

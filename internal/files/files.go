@@ -24,19 +24,25 @@ const TempPrefix = ".zkuc-tmp-"
 // ErrTooLarge marks a file beyond its limit.
 var ErrTooLarge = errors.New("is larger than the limit")
 
+// Open opens a file for reading.
+func Open(path string) (*os.File, error) {
+	f, err := open(path)
+	return f, Describe(path, "cannot be read", err)
+}
+
 // Read returns a file of at most limit bytes.
 func Read(path string, limit int64) ([]byte, error) {
-	f, err := open(path)
+	f, err := Open(path)
 	if err != nil {
-		return nil, Describe(path, "cannot be read", err)
+		return nil, err
 	}
 	defer f.Close()
 	info, err := f.Stat()
 	if err != nil {
 		return nil, Describe(path, "cannot be read", err)
 	}
-	if info.Size() > limit {
-		return nil, tooLarge(path, limit)
+	if err := CheckSize(path, info.Size(), limit); err != nil {
+		return nil, err
 	}
 	if !info.Mode().IsRegular() {
 		return ReadAll(path, f, limit)
@@ -54,13 +60,17 @@ func ReadAll(name string, r io.Reader, limit int64) ([]byte, error) {
 	if err != nil {
 		return nil, Describe(name, "cannot be read", err)
 	}
-	if int64(len(data)) > limit {
-		return nil, tooLarge(name, limit)
+	if err := CheckSize(name, int64(len(data)), limit); err != nil {
+		return nil, err
 	}
 	return data, nil
 }
 
-func tooLarge(name string, limit int64) error {
+// CheckSize refuses a size beyond the limit.
+func CheckSize(name string, size, limit int64) error {
+	if size <= limit {
+		return nil
+	}
 	return fmt.Errorf("%s: %w of %d bytes for this kind of file; check that it is the right file", name, ErrTooLarge, limit)
 }
 

@@ -1,7 +1,9 @@
 package table
 
 import (
+	"cmp"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,6 +15,8 @@ const (
 	DMY = "dmy"
 	MDY = "mdy"
 )
+
+var orders = []string{DMY, MDY, YMD}
 
 const secondsInDay = 24 * 60 * 60
 
@@ -93,30 +97,30 @@ func (d date) ownOrder() string {
 		return MDY
 	case len(d.parts[0]) == 4:
 		return YMD
-	case isWord(d.parts[1]) && len(d.parts[2]) == 4:
+	case isWord(d.parts[1]):
 		return DMY
 	}
 	return ""
 }
 
-// shortYear reports whether the century is left out.
-func (d date) shortYear() bool { return d.ownOrder() != YMD && len(d.parts[2]) < 4 }
+func (d date) inOrder(order string) (year, month, day string) {
+	switch cmp.Or(d.ownOrder(), order) {
+	case YMD:
+		return d.parts[0], d.parts[1], d.parts[2]
+	case DMY:
+		return d.parts[2], d.parts[1], d.parts[0]
+	}
+	return d.parts[2], d.parts[0], d.parts[1]
+}
+
+// lacksCentury reports whether a short year is one that programs put in different centuries.
+func (d date) lacksCentury(order string) bool {
+	year, _, _ := d.inOrder(order)
+	return len(year) == 2 && whole(year) >= 40 && whole(year) < 69
+}
 
 func (d date) days(order string) (float64, bool) {
-	if own := d.ownOrder(); own != "" {
-		order = own
-	}
-	var year, month, day string
-	switch order {
-	case YMD:
-		year, month, day = d.parts[0], d.parts[1], d.parts[2]
-	case DMY:
-		day, month, year = d.parts[0], d.parts[1], d.parts[2]
-	case MDY:
-		month, day, year = d.parts[0], d.parts[1], d.parts[2]
-	default:
-		return 0, false
-	}
+	year, month, day := d.inOrder(order)
 	y, m := whole(year), monthNumber(month)
 	switch {
 	case len(day) > 2, len(year) != 2 && len(year) != 4:
@@ -149,7 +153,7 @@ func Date(cell, order string) (days float64, ok bool) {
 		return date{parts: [3]string(m[1:])}.days(YMD)
 	}
 	d, ok := cutDate(cell)
-	if !ok {
+	if !ok || d.lacksCentury(order) {
 		return 0, false
 	}
 	return d.days(order)
@@ -161,7 +165,8 @@ func IsDate(cell string) bool {
 	if !ok {
 		return false
 	}
-	_, dayFirst := d.days(DMY)
-	_, monthFirst := d.days(MDY)
-	return dayFirst || monthFirst
+	return slices.ContainsFunc(orders, func(order string) bool {
+		_, ok := d.days(order)
+		return ok
+	})
 }

@@ -16,39 +16,32 @@ func (t *Table) DateOrder(column int) (string, error) {
 	if !c.mostlyDates() {
 		return "", nil
 	}
+	var fitting []string
+	furthest, closest := -1, ""
+	for _, order := range orders {
+		if _, bad := c.dates(order); bad < 0 {
+			fitting = append(fitting, order)
+		} else if bad > furthest {
+			furthest, closest = bad, order
+		}
+	}
 	open := slices.IndexFunc(c.Texts, func(cell string) bool {
 		d, ok := cutDate(cell)
 		return ok && d.ownOrder() == ""
 	})
-	orders := []string{DMY, MDY}
 	switch {
+	case len(fitting) == 0:
+		return "", t.notADate(column, furthest, closest)
 	case open < 0:
-		orders = []string{YMD}
-	case t.options.Dates != "":
-		orders = []string{t.options.Dates}
-	}
-	var fitting []Numbers
-	var order string
-	var failure error
-	furthest := -1
-	for _, o := range orders {
-		dates, bad := c.dates(o)
-		if bad < 0 {
-			fitting, order = append(fitting, dates), o
-		} else if bad > furthest {
-			furthest, failure = bad, t.notADate(column, bad, o)
-		}
-	}
-	switch len(fitting) {
-	case 0:
-		return "", failure
-	case 1:
-		return order, nil
+		return YMD, nil
+	case len(fitting) == 1:
+		return fitting[0], nil
+	case slices.Contains(fitting, t.options.Dates):
+		return t.options.Dates, nil
 	}
 	// Even 01/01/2024 leaves the order open, and later tables would be read by the guess.
-	return "", t.CellErrorf(c.FirstRow(open), column,
-		"%.40q is ambiguous, since the day or the month could come first; say which with --dates dmy or --dates mdy",
-		c.Texts[open])
+	return "", t.codeErrorf(open, column, "%.40q is ambiguous, since its day, month and year fit more than one order; "+
+		"say which with --dates %s", c.Texts[open], strings.Join(fitting, " or --dates "))
 }
 
 // mostlyDates asks for four rows in five. Version numbers such as 1.2.10 would pass for dates with
@@ -86,20 +79,43 @@ func (c *Column) dates(order string) (Numbers, int) {
 			return Numbers{}, code
 		}
 	}
-	return Numbers{c, values}, -1
+	return Numbers{Column: c, Values: values}, -1
 }
 
-// Dates reads a column as days since 1970-01-01.
+// Dates reads a column as days since 1970-01-01. Options.Dates goes before the order, if it fits.
 func (t *Table) Dates(column int, order string) (Numbers, error) {
-	dates, bad := t.Column(column).dates(order)
-	if bad >= 0 {
-		return Numbers{}, t.notADate(column, bad, order)
+	c := t.Column(column)
+	if t.options.Dates != "" {
+		if dates, bad := c.dates(t.options.Dates); bad < 0 {
+			return dates, nil
+		}
 	}
-	return dates, nil
+	dates, bad := c.dates(order)
+	if bad < 0 {
+		return dates, nil
+	}
+	if order == YMD && IsDate(c.Texts[bad]) {
+		// A spec for ISO dates says nothing about day and month in others, but the column may.
+		own, err := t.DateOrder(column)
+		if err != nil {
+			return Numbers{}, err
+		}
+		if own == DMY || own == MDY {
+			return t.Dates(column, own)
+		}
+	}
+	return Numbers{}, t.notADate(column, bad, order)
 }
 
 func (t *Table) notADate(column, code int, order string) error {
-	c := t.Column(column)
-	return t.CellErrorf(c.FirstRow(code), column, "%.40q is not a date in the order %s; write it like %s, or leave the cell empty",
-		c.Texts[code], order, dateSpellings[order])
+	cell := t.Column(column).Texts[code]
+	d, ok := cutDate(cell)
+	switch {
+	case ok && d.lacksCentury(order):
+		return t.codeErrorf(code, column, "%.40q could be in either century; write the year with four digits", cell)
+	case IsDate(cell):
+		return t.codeErrorf(code, column, "%.40q is not a date in the order %s; write it like %s, or give the whole table's order with --dates",
+			cell, order, dateSpellings[order])
+	}
+	return t.codeErrorf(code, column, "%.40q is not a date; write it like %s, or leave the cell empty", cell, dateSpellings[YMD])
 }

@@ -4,90 +4,77 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/zkuc/zkuc/internal/table/grid"
 )
 
-// Truth reads yes and no in their usual spellings.
-func Truth(cell string) (value, ok bool) {
-	switch strings.ToLower(cell) {
-	case "1", "1.0", "1,0", "true", "t", "yes", "y":
-		return true, true
-	case "0", "0.0", "0,0", "false", "f", "no", "n":
-		return false, true
+// Numbers is a column read as numbers, with NaN for a missing value.
+type Numbers struct {
+	Column *Column
+	// Values has one number for each of the column's codes.
+	Values []float64
+	// Percent means that the cells have percent signs, and that the values are fractions.
+	Percent bool
+}
+
+// At returns a row's number.
+func (n Numbers) At(row int) float64 { return n.Values[n.Column.Code(row)] }
+
+// NumberColumns reads columns in the one notation that fits them all. If both do and they
+// disagree, the one whose every value is plausible wins.
+func (t *Table) NumberColumns(columns []int, plausible func(i int, v float64) bool) ([]Numbers, error) {
+	r, err := t.inOneNotation(columns, plausible)
+	if err != nil {
+		return nil, err
 	}
-	return false, false
-}
-
-// notation is a way to write numbers.
-type notation struct {
-	decimal, thousands string
-	grouped            *regexp.Regexp
-}
-
-func newNotation(decimal, thousands string) notation {
-	// Groups of two before the last are Indian usage.
-	return notation{decimal, thousands, regexp.MustCompile(
-		`^[+-]?[1-9]\d{0,2}(([ '` + thousands + `]\d{3})+|([` + thousands + `]\d{2})+[` + thousands + `]\d{3})([` + decimal + `]\d*)?$`)}
-}
-
-var (
-	point, comma = newNotation(".", ","), newNotation(",", ".")
-	lookalikes   = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", "'")
-)
-
-func (n notation) parse(cell string) (float64, bool) {
-	unusual := func(r rune) bool { return (r < '0' || r > '9') && !strings.ContainsRune("+-eE"+n.decimal, r) }
-	if strings.ContainsFunc(cell, unusual) {
-		if cell = lookalikes.Replace(cell); n.grouped.MatchString(cell) {
-			cell = strings.NewReplacer(n.thousands, "", " ", "", "'", "").Replace(cell)
+	if r.failure != nil {
+		return nil, t.notANumber(*r.failure)
+	}
+	out := make([]Numbers, len(columns))
+	for i, column := range columns {
+		if err := t.checkDateCells(column); err != nil {
+			return nil, err
 		}
-		if strings.ContainsFunc(cell, unusual) {
-			return 0, false
+		percentages, err := t.checkUnits(column, r.values[i])
+		if err != nil {
+			return nil, err
 		}
+		out[i] = Numbers{t.columns[column], r.values[i], percentages}
 	}
-	v, err := strconv.ParseFloat(strings.Replace(cell, n.decimal, ".", 1), 64)
-	return v, err == nil
+	if t.endsInTotals(out) {
+		return nil, t.CellErrorf(t.Len()-1, columns[0], "this row holds the totals of the rows above it; remove it")
+	}
+	return out, nil
 }
 
-// Number reads a cell that means the same number in every notation that can read it.
-func Number(cell string) (float64, bool) {
-	a, aOK := point.parse(cell)
-	b, bOK := comma.parse(cell)
-	if !aOK {
-		return b, bOK
+type place struct{ row, column int }
+
+// earlier returns whichever comes first, the place of a code or one that may be nil.
+func (t *Table) earlier(p *place, column, code int) *place {
+	if row := t.columns[column].FirstRow(code); p == nil || row < p.row {
+		return &place{row, column}
 	}
-	return a, !bOK || a == b
+	return p
 }
 
-// IsNumeric reports whether some notation reads the cell.
-func IsNumeric(cell string) bool {
-	if _, ok := point.parse(cell); ok {
-		return true
-	}
-	_, ok := comma.parse(cell)
-	return ok
-}
-
-// reading is the table's numbers in one notation, up to the first cell that it cannot read.
+// reading is the table's numbers in one notation, and the first cell that it cannot read.
 type reading struct {
-	values      [][]float64
-	failed      bool
-	row, column int
+	values  [][]float64
+	failure *place
 }
 
-func (t *Table) read(n notation, columns []int) reading {
+func (t *Table) readAs(n notation, columns []int) reading {
 	var r reading
-	for i, row := range t.Rows {
-		values := make([]float64, len(columns))
-		for j, column := range columns {
+	for _, column := range columns {
+		c := t.columns[column]
+		values := make([]float64, len(c.Texts))
+		for code := range values {
 			var ok bool
-			if values[j], ok = n.parse(row.Cells[column]); ok {
-				continue
-			}
-			if values[j] = math.NaN(); !IsMissing(row.Cells[column]) {
-				r.failed, r.row, r.column = true, i, column
-				return r
+			values[code], ok = c.number(code, n)
+			if !ok {
+				r.failure = t.earlier(r.failure, column, code)
+				break
 			}
 		}
 		r.values = append(r.values, values)
@@ -95,81 +82,123 @@ func (t *Table) read(n notation, columns []int) reading {
 	return r
 }
 
-// Numbers reads columns row by row, with NaN for a missing value. One notation must fit them all.
-// It spends 8 bytes a cell, and is giving way to NumberColumns.
-func (t *Table) Numbers(columns []int, plausible func(i int, v float64) bool) ([][]float64, error) {
-	values, err := t.inOneNotation(columns, plausible)
-	if err == nil && t.endsInTotals(values) {
-		return nil, t.Errorf(t.Rows[len(t.Rows)-1], columns[0], "this row holds the totals of the rows above it; remove it")
+func (c *Column) number(code int, n notation) (float64, bool) {
+	cell := c.Texts[code]
+	if stored, isDate := c.StoredDate(code); isDate {
+		cell = stored
 	}
-	return values, err
+	if c.kinds[code] != grid.Text {
+		n = point
+	}
+	if IsMissing(cell) {
+		return math.NaN(), true
+	}
+	return n.parse(cell)
 }
 
-// endsInTotals needs two sums that match, or one beside the word, since one alone may be chance.
-func (t *Table) endsInTotals(values [][]float64) bool {
-	last := len(values) - 1
-	if last < 3 {
-		return false
-	}
-	signs := 0
-	for j, total := range values[last] {
-		sum, largest := 0.0, 0.0
-		for _, row := range values[:last] {
-			if !math.IsNaN(row[j]) {
-				sum, largest = sum+row[j], max(largest, math.Abs(row[j]))
-			}
-		}
-		if math.Abs(total) > largest && math.Abs(total-sum) <= 1e-4*math.Abs(sum) {
-			signs++
-		}
-	}
-	named := slices.ContainsFunc(t.Rows[last].Cells, func(cell string) bool { return strings.Contains(strings.ToLower(cell), "total") })
-	return signs > 1 || signs == 1 && named
-}
-
-func (t *Table) inOneNotation(columns []int, plausible func(i int, v float64) bool) ([][]float64, error) {
-	switch t.decimal {
+func (t *Table) inOneNotation(columns []int, plausible func(i int, v float64) bool) (reading, error) {
+	switch t.options.Decimal {
 	case ".":
-		return t.result(t.read(point, columns))
+		return t.readAs(point, columns), nil
 	case ",":
-		return t.result(t.read(comma, columns))
+		return t.readAs(comma, columns), nil
 	}
-	a, b := t.read(point, columns), t.read(comma, columns)
+	a, b := t.readAs(point, columns), t.readAs(comma, columns)
 	switch {
-	case a.failed && (!b.failed || b.row > a.row):
-		return t.result(b)
-	case a.failed || b.failed:
-		return t.result(a)
+	case a.failure != nil && (b.failure == nil || b.failure.row > a.failure.row):
+		return b, nil
+	case a.failure != nil || b.failure != nil:
+		return a, nil
 	}
-	var doubt *reading
+	var doubt *place
 	aFits, bFits := true, true
-	for i := range a.values {
-		for j, v := range a.values[i] {
-			if w := b.values[i][j]; v != w && !math.IsNaN(v) {
-				aFits, bFits = aFits && plausible(j, v), bFits && plausible(j, w)
-				if doubt == nil && (!t.pointIsDecimal || strings.Contains(t.Rows[i].Cells[columns[j]], ",")) {
-					doubt = &reading{row: i, column: columns[j]}
-				}
+	for i, column := range columns {
+		doubted := false
+		for code, v := range a.values[i] {
+			w := b.values[i][code]
+			if v == w || math.IsNaN(v) {
+				continue
+			}
+			aFits, bFits = aFits && plausible(i, v), bFits && plausible(i, w)
+			if !doubted && (!t.pointIsDecimal || strings.Contains(t.columns[column].Texts[code], ",")) {
+				doubt, doubted = t.earlier(doubt, column, code), true
 			}
 		}
 	}
 	switch {
 	case doubt == nil, aFits && !bFits:
-		return a.values, nil
+		return a, nil
 	case bFits && !aFits:
-		return b.values, nil
+		return b, nil
 	}
-	row := t.Rows[doubt.row]
-	return nil, t.Errorf(row, doubt.column, `%.40q could have a decimal mark or a thousands separator; name the decimal mark with --decimal . or --decimal ,`, row.Cells[doubt.column])
+	return reading{}, t.CellErrorf(doubt.row, doubt.column,
+		"%.40q could have a decimal mark or a thousands separator; name the decimal mark with --decimal . or --decimal ,",
+		t.columns[doubt.column].Cell(doubt.row))
 }
 
-func (t *Table) result(r reading) ([][]float64, error) {
-	if !r.failed {
-		return r.values, nil
+var otherNegative = regexp.MustCompile(`^\([\d.,]+\)$|^[\d.,]+-$`)
+
+func (t *Table) notANumber(p place) error {
+	cell := t.columns[p.column].Cell(p.row)
+	cause := "is not a number; write a plain number, or leave the cell empty"
+	switch {
+	case IsNumeric(cell):
+		cause = "does not use the decimal mark of the rest of the table; use one mark throughout"
+	case IsDate(cell):
+		cause = "is a date, and not a number; correct it, or give the column a date order in the spec"
+	case otherNegative.MatchString(cell):
+		cause = "is not a number; if it is negative, write it with a minus sign in front"
+	case cell == t.Header.Cells[p.column]:
+		cause = "is not a number, but the header again; remove this line"
 	}
-	row := t.Rows[r.row]
-	if IsNumeric(row.Cells[r.column]) {
-		return nil, t.Errorf(row, r.column, "%.40q does not use the decimal mark of the rest of the table; use one mark throughout", row.Cells[r.column])
+	return t.CellErrorf(p.row, p.column, "%.40q %s", cell, cause)
+}
+
+// checkDateCells refuses dates among numbers, which is what a spreadsheet makes of 1.5 or 3/4.
+func (t *Table) checkDateCells(column int) error {
+	c := t.columns[column]
+	date, number := -1, -1
+	for code, cell := range slices.Backward(c.Texts) {
+		if _, isDate := c.StoredDate(code); isDate {
+			date = code
+		} else if !IsMissing(cell) {
+			number = code
+		}
 	}
-	return nil, t.Errorf(row, r.column, "%.40q is not a number; write a plain number, or leave the cell empty", row.Cells[r.column])
+	if date < 0 || number < 0 {
+		return nil
+	}
+	return t.codeErrorf(date, column, "this cell is the date %s, and others such as %.40q are plain numbers; "+
+		"correct it, or give the whole column one format", c.Texts[date], c.Texts[number])
+}
+
+// endsInTotals needs two sums that match, or one beside the word, since one alone may be chance.
+func (t *Table) endsInTotals(columns []Numbers) bool {
+	last := t.Len() - 1
+	if last < 3 {
+		return false
+	}
+	signs := 0
+	for _, n := range columns {
+		if n.isTotal(last) {
+			signs++
+		}
+	}
+	named := func(c *Column) bool { return strings.Contains(strings.ToLower(c.Cell(last)), "total") }
+	return signs > 1 || signs == 1 && slices.ContainsFunc(t.columns, named)
+}
+
+// isTotal reports whether a row's number is larger than each above it, and is their sum.
+func (n Numbers) isTotal(last int) bool {
+	total, sum := n.At(last), 0.0
+	for row := range last {
+		v := n.At(row)
+		if math.Abs(v) >= math.Abs(total) {
+			return false
+		}
+		if !math.IsNaN(v) {
+			sum += v
+		}
+	}
+	return total != 0 && math.Abs(total-sum) <= 1e-4*math.Abs(sum)
 }

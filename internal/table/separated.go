@@ -1,75 +1,155 @@
 package table
 
 import (
+	"bufio"
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
-	"math"
-	"regexp"
 	"strings"
 
+	"github.com/zkuc/zkuc/internal/table/grid"
 	"github.com/zkuc/zkuc/internal/text"
 )
 
-// Excel's hint, on a line of its own.
-var separatorHint = regexp.MustCompile(`^"?sep=([,;\t|])"?\n`)
+// maxRowBytes limits one row of a text file.
+const maxRowBytes = 16 << 20
 
-func (t *Table) readSeparated(data []byte, wanted map[string]bool, encoding string) error {
-	content, guessed, err := text.Decode(data, encoding)
-	if err != nil {
-		return fmt.Errorf("%s: %w", t.Path, err)
-	}
-	t.guessedEncoding = guessed
-	separators := ",;\t|"
-	if hint := separatorHint.FindStringSubmatch(content); hint != nil {
-		separators, content = hint[1], content[len(hint[0])-1:]
-	}
-	separator, best := rune(separators[0]), candidate{}
-	for _, s := range separators {
-		top, _ := t.records(content, s, headerSearch) // a fault shows again below if it matters
-		if c := findHeader(top, wanted); c.beats(best) {
-			separator, best = s, c
-		}
-	}
-	t.pointIsDecimal = separator == ','
-	records, err := t.records(content, separator, math.MaxInt)
-	if err != nil {
-		return err
-	}
-	return t.split(records, wanted)
+const misplacedQuote = "a quote is misplaced or not closed; put the whole cell in quotes, and double each quote inside it"
+
+func errLongRow(line int) error {
+	return grid.Errorf(line, 1, "this row is longer than the limit of %d bytes; check that its quotes are closed", maxRowBytes)
 }
 
-func (t *Table) records(content string, separator rune, limit int) ([]Record, error) {
-	cells, number := 0, 0
-	for line := range strings.Lines(content) {
-		n := strings.Count(line, string(separator)) + 1
-		if cells, number = cells+n+4, number+1; n > maxColumns || cells > maxCells {
-			return nil, fmt.Errorf("%s:%d:1: the table exceeds the limit of %d columns or %d cells; split it", t.Path, number, maxColumns, maxCells)
+// delimited reads CSV with any separator.
+func delimited(open func() io.Reader, separator byte) grid.Rows {
+	return grid.Produce(func(emit func(grid.Row) bool) error {
+		guard := &rowGuard{Reader: open(), separator: separator, line: 1, start: 1}
+		r := csv.NewReader(guard)
+		r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace, r.ReuseRecord = rune(separator), -1, separator != '\t', true
+		var cells []grid.Cell
+		for {
+			fields, err := r.Read()
+			if errors.Is(err, io.EOF) {
+				return nil
+			}
+			if parse, ok := errors.AsType[*csv.ParseError](err); ok {
+				return grid.Errorf(parse.StartLine, len(fields)+1, misplacedQuote)
+			}
+			if err != nil {
+				return err
+			}
+			cells = cells[:0]
+			for _, field := range fields {
+				cells = append(cells, grid.Cell{Text: text.Trim(field)})
+			}
+			if line, _ := r.FieldPos(0); !emit(grid.Row{Line: line, Cells: cells}) {
+				return nil
+			}
 		}
-		if number > limit {
-			break
+	})
+}
+
+// rowGuard stops a row that is too wide or too long, before the CSV reader has spent memory on it.
+type rowGuard struct {
+	io.Reader
+	separator         byte
+	quoted            bool
+	line, start       int
+	separators, bytes int
+}
+
+func (g *rowGuard) Read(p []byte) (int, error) {
+	n, err := g.Reader.Read(p)
+	g.bytes += n
+	for i, b := range p[:n] {
+		switch b {
+		case '"':
+			g.quoted = !g.quoted
+		case g.separator:
+			if !g.quoted {
+				g.separators++
+			}
+			if g.separators == grid.MaxColumns {
+				return i, grid.Errorf(g.start, 1, "%w", grid.ErrColumns)
+			}
+		case '\n':
+			g.line++
+			if !g.quoted {
+				g.start, g.separators, g.bytes = g.line, 0, n-i
+			}
 		}
 	}
-	r := csv.NewReader(strings.NewReader(content))
-	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t'
-	var records []Record
-	for len(records) < limit {
-		row, err := r.Read()
-		if errors.Is(err, io.EOF) {
-			break
+	if g.bytes > maxRowBytes {
+		return n, errLongRow(g.start)
+	}
+	return n, err
+}
+
+// eachLine calls visit until it returns false or an error.
+func eachLine(r io.Reader, visit func(number int, line string) (bool, error)) error {
+	lines := bufio.NewScanner(r)
+	lines.Buffer(nil, maxRowBytes)
+	number := 1
+	for ; lines.Scan(); number++ {
+		if lines.Err() != nil {
+			break // the line may be cut short
 		}
-		if parse, ok := errors.AsType[*csv.ParseError](err); ok {
-			return records, fmt.Errorf(`%s:%d:%d: a quote is misplaced or not closed; put the whole cell in quotes, and double each quote inside it`,
-				t.Path, parse.StartLine, len(row)+1)
-		}
-		for i := range row {
-			row[i] = text.Trim(row[i])
-		}
-		if !isBlank(row) {
-			line, _ := r.FieldPos(0)
-			records = append(records, Record{line, row})
+		if more, err := visit(number, lines.Text()); !more || err != nil {
+			return err
 		}
 	}
-	return records, nil
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return errLongRow(number)
+	}
+	return lines.Err()
+}
+
+// spaced reads columns with any run of spaces and tabs between them.
+func spaced(open func() io.Reader) grid.Rows {
+	return grid.Produce(func(emit func(grid.Row) bool) error {
+		var cells []grid.Cell
+		return eachLine(open(), func(number int, line string) (bool, error) {
+			cells = cells[:0]
+			// NumPy writes its header as a comment.
+			rest := strings.TrimLeft(line, blanks)
+			if number == 1 {
+				rest = strings.TrimLeft(strings.TrimPrefix(rest, "# "), blanks)
+			}
+			for rest != "" {
+				cell, after, ok := cutSpaced(rest)
+				if !ok {
+					return false, grid.Errorf(number, len(cells)+1, misplacedQuote)
+				}
+				if len(cells) == grid.MaxColumns {
+					return false, grid.Errorf(number, 1, "%w", grid.ErrColumns)
+				}
+				cells, rest = append(cells, grid.Cell{Text: text.Trim(cell)}), strings.TrimLeft(after, blanks)
+			}
+			return emit(grid.Row{Line: number, Cells: cells}), nil
+		})
+	})
+}
+
+const blanks = " \t"
+
+func cutSpaced(s string) (cell, rest string, ok bool) {
+	if s[0] != '"' {
+		end := strings.IndexAny(s, blanks)
+		if end < 0 {
+			return s, "", true
+		}
+		return s[:end], s[end:], true
+	}
+	var out strings.Builder
+	for i := 1; i < len(s); i++ {
+		switch {
+		case strings.HasPrefix(s[i:], `""`), strings.HasPrefix(s[i:], `\"`): // the second is R's
+			i++
+		case s[i] == '"':
+			rest = s[i+1:]
+			return out.String(), rest, rest == "" || strings.Contains(blanks, rest[:1])
+		}
+		out.WriteByte(s[i])
+	}
+	return "", "", false
 }

@@ -2,100 +2,22 @@
 package text
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/cases"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/unicode/norm"
 )
-
-// Decode returns the file as UTF-8 with LF line ends. A byte-order mark decides the encoding,
-// then the named one. Failing both, bytes that are neither UTF-8 nor UTF-16 are read as
-// Windows-1252, and guessed is set.
-func Decode(data []byte, named string) (decoded string, guessed bool, err error) {
-	source := marked(data)
-	switch {
-	case source != nil:
-	case named != "":
-		if source, err = htmlindex.Get(named); err != nil {
-			return "", false, fmt.Errorf("the encoding %q is not known; use a name such as windows-1251", named)
-		}
-	default:
-		if source = unmarkedUTF16(data); source == nil && !utf8.Valid(data) {
-			source, guessed = charmap.Windows1252, true
-		}
-	}
-	if source != nil {
-		if data, err = source.NewDecoder().Bytes(data); err != nil {
-			return "", false, errors.New("the text cannot be decoded; save the file as UTF-8")
-		}
-	}
-	if bytes.IndexByte(data, 0) >= 0 {
-		return "", false, errors.New("this is not a text file; save it as UTF-8 text")
-	}
-	// DOS tools end a file with Ctrl-Z.
-	decoded = strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a")
-	return strings.ReplaceAll(strings.ReplaceAll(decoded, "\r\n", "\n"), "\r", "\n"), guessed, nil
-}
-
-// Western text has few accents in a row, and none that spell a UTF-8 sequence.
-var garbled = regexp.MustCompile(`[^\x00-\x7f]{4}|[ÂÃ][\x{a1}-\x{bf}]`)
-
-// GarbledLine returns the first line that belies a guess of Windows-1252, or 0.
-func GarbledLine(decoded string) int {
-	at := garbled.FindStringIndex(decoded)
-	if at == nil {
-		return 0
-	}
-	return 1 + strings.Count(decoded[:at[0]], "\n")
-}
-
-func marked(data []byte) encoding.Encoding {
-	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	switch {
-	case starts("\xef\xbb\xbf"):
-		return unicode.UTF8
-	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case starts("\xff\xfe"), starts("\xfe\xff"):
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	}
-	return nil
-}
-
-// unmarkedUTF16 recognises mostly Latin text by its zero bytes.
-func unmarkedUTF16(data []byte) encoding.Encoding {
-	sample := data[:min(len(data), 1024)]
-	var zeros [2]int
-	for i, b := range sample {
-		if b == 0 {
-			zeros[i%2]++
-		}
-	}
-	switch {
-	case zeros[1] > len(sample)/4 && zeros[0] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case zeros[0] > len(sample)/4 && zeros[1] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	return nil
-}
 
 var invisible = strings.NewReplacer("\ufeff", "", "\u200b", "", "\u200e", "", "\u200f", "")
 
 // Trim drops surrounding spaces and invisible marks.
 func Trim(s string) string {
-	if strings.IndexFunc(s, func(r rune) bool { return r >= utf8.RuneSelf }) >= 0 {
-		s = invisible.Replace(s)
+	for i := range len(s) {
+		if s[i] >= utf8.RuneSelf {
+			return strings.TrimSpace(invisible.Replace(s))
+		}
 	}
 	return strings.TrimSpace(s)
 }

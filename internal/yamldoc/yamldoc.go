@@ -78,14 +78,15 @@ func Parse(file string, data []byte) (*Doc, error) {
 			if m := syntaxError.FindStringSubmatch(err.Error()); m != nil && m[1] != "" {
 				line, _ = strconv.Atoi(m[1])
 			}
-			return nil, Place{file, line, 1}.Errorf("this is not valid YAML: %s; check the brackets and quotes, and indent with spaces",
-				syntaxError.ReplaceAllString(err.Error(), ""))
+			return nil, explain(file, content, Place{file, line, 1}.Errorf(
+				"this is not valid YAML: %s; check the brackets and quotes, and indent with spaces",
+				syntaxError.ReplaceAllString(err.Error(), "")))
 		}
 		if len(document.Content) == 0 || isBlank(document.Content[0]) {
 			continue
 		}
 		if root != nil {
-			return nil, Place{file, document.Line, 1}.Errorf("a second document starts here; keep one in each file")
+			return nil, explain(file, content, Place{file, document.Line, 1}.Errorf("a second document starts here; keep one in each file"))
 		}
 		root = document.Content[0]
 	}
@@ -115,7 +116,7 @@ func (n Node) child(value *yaml.Node, name string) Node {
 // Failf records an error at the node.
 func (n Node) Failf(format string, args ...any) {
 	if n.doc.err == nil {
-		n.doc.err = n.Place.Errorf(format, args...)
+		n.doc.err = explain(n.Place.File, n.doc.Text, n.Place.Errorf(format, args...))
 	}
 }
 

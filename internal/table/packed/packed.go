@@ -11,9 +11,6 @@ type List struct {
 	n     int
 }
 
-// Zeros returns a list of n zeros, which takes no memory.
-func Zeros(n int) List { return List{n: n} }
-
 // Len counts the numbers.
 func (l *List) Len() int { return l.n }
 
