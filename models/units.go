@@ -29,6 +29,8 @@ type Exported struct {
 	Missing []float64       `json:"missing"`
 	Outputs []string        `json:"outputs"`
 	Layers  []ExportedLayer `json:"layers"`
+	// Clip holds the range into which each numeric input must be moved first, if the spec clips.
+	Clip map[string][2]float64 `json:"clip,omitempty"`
 	// Dates are the inputs and outputs that count days since 1970-01-01.
 	Dates []string `json:"dates,omitempty"`
 	// Pooled are the one-hot inputs that take every value which their column does not list.
@@ -50,7 +52,7 @@ func (l *Learner) Export(weights []float64) (*Exported, error) {
 	if s.Kind == Custom || len(weights) != countWeights(l.model.Layers) {
 		return nil, errors.New("only the weights of this spec's built-in model can be exported")
 	}
-	out := &Exported{Version: 1, Name: s.Name, Outputs: s.OutputNames()}
+	out := &Exported{Version: 1, Name: s.Name, Outputs: s.OutputNames(), Clip: s.clipRanges()}
 	for _, layer := range l.model.Layers {
 		e := ExportedLayer{Name: layer.Name, Activation: s.Activation}
 		for range layer.Units {
@@ -89,6 +91,19 @@ func (l *Learner) Export(weights []float64) (*Exported, error) {
 		last.Bias[0] = label.Unscale(last.Bias[0] / float64(label.Gain()))
 	}
 	return out, nil
+}
+
+func (s *Spec) clipRanges() map[string][2]float64 {
+	if !s.Clip {
+		return nil
+	}
+	ranges := map[string][2]float64{}
+	for _, c := range s.Features {
+		if c.Bits > 0 {
+			ranges[c.Name] = [2]float64{c.Lo, c.Hi}
+		}
+	}
+	return ranges
 }
 
 // DescribeFeatures puts a row's scaled features into words, one for each column.

@@ -15,6 +15,7 @@ const (
 	tailMargin = 3
 	// maxSpreads keeps a mostly constant column from being amplified without limit.
 	maxSpreads    = 64
+	gentleGain    = 4
 	secondsInADay = 24 * 60 * 60
 )
 
@@ -78,7 +79,7 @@ func (c *column) edge(p people, sign float64) (edge, limit float64, ok bool) {
 		return 0, 0, false
 	}
 	edge = ranked(sorted, rank)
-	limit = edge + tailMargin*(edge-ranked(sorted, min(3*rank, count+1-rank)))
+	limit = edge + tailMargin*(edge-ranked(sorted, max(min(3*rank, count+1-rank), rank)))
 	if edge <= 0 {
 		limit = min(limit, 0) // what has one sign is taken to keep it
 	}
@@ -166,11 +167,15 @@ func roundNear(v float64) float64 {
 
 func plainNumber(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 
-// keys writes the figures as keys of a column, all but the spread.
-func (f figures) keys(date string) string {
+// keys writes the figures as keys of a column.
+func (f figures) keys(date string, gentle bool) string {
+	if gentle {
+		f.spread = max(f.spread, roundNear(max(f.hi-f.typical, f.typical-f.lo)/gentleGain))
+	}
 	show, order := plainNumber, ""
 	if date != "" {
 		show, order = func(day float64) string { return dayTime(day).Format(time.DateOnly) }, "date: "+date+", "
 	}
-	return fmt.Sprintf("%srange: [%s, %s], typical: %s", order, show(f.lo), show(f.hi), show(f.typical))
+	return fmt.Sprintf("%srange: [%s, %s], typical: %s, spread: %s",
+		order, show(f.lo), show(f.hi), show(f.typical), plainNumber(f.spread))
 }

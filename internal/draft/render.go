@@ -14,8 +14,8 @@ import (
 // settings are what trials choose. Each comes from a short list, so none can carry a row.
 type settings struct {
 	kind string
-	// spreads is off where features do better on their ranges' scale, as an image's pixels may.
-	spreads      bool
+	// gentle limits the features' gains. An image's outer pixels hardly vary, and are noise if amplified.
+	gentle       bool
 	rate         float64
 	epochs       int
 	classWeights []int
@@ -41,15 +41,12 @@ func list[T any](items []T, show func(T) string) string {
 	return "[" + strings.Join(shown, ", ") + "]"
 }
 
-func (e entry) render(categoriesKey string, spread bool) string {
+func (e entry) render(categoriesKey string, gentle bool) string {
 	keys := []string{"name: " + quote(e.name)}
 	if e.figures == nil {
 		keys = append(keys, categoriesKey+": "+list(e.categories, quote))
 	} else {
-		keys = append(keys, e.figures.keys(e.date))
-	}
-	if e.figures != nil && spread {
-		keys = append(keys, "spread: "+plainNumber(e.figures.spread))
+		keys = append(keys, e.figures.keys(e.date, gentle))
 	}
 	if e.other {
 		keys = append(keys, "other: true")
@@ -59,15 +56,23 @@ func (e entry) render(categoriesKey string, spread bool) string {
 
 func (d description) regression() bool { return d.labels[0].figures != nil }
 
-func (d description) renderColumns(spreads bool) string {
+// hiddenUnits leaves a few units for each class.
+func (d description) hiddenUnits() int {
+	if d.labels[0].width() > 5 {
+		return 32
+	}
+	return 16
+}
+
+func (d description) renderColumns(gentle bool) string {
 	var out strings.Builder
 	for _, e := range d.features {
-		fmt.Fprintf(&out, "    - %s\n", e.render("categories", spreads))
+		fmt.Fprintf(&out, "    - %s\n", e.render("categories", gentle))
 	}
 	if len(d.labels) > 1 {
 		fmt.Fprintf(&out, "  labels: %s\n", list(d.labels, func(e entry) string { return quote(e.name) }))
 	} else {
-		fmt.Fprintf(&out, "  label: %s\n", d.labels[0].render("classes", true))
+		fmt.Fprintf(&out, "  label: %s\n", d.labels[0].render("classes", false))
 	}
 	if d.id != "" {
 		fmt.Fprintf(&out, "  # Requests may name rows by this column. It never reaches the trainer.\n  id: %s\n", quote(d.id))
@@ -79,7 +84,7 @@ func (d description) renderColumns(spreads bool) string {
 func (d description) render(s settings) string {
 	model, weights, masks := "kind: "+s.kind, "", "[feature, sample, class]"
 	if s.kind == models.MLP {
-		model += ", hidden: [16], activation: relu, init_seed: 1"
+		model += fmt.Sprintf(", hidden: [%d], activation: relu, init_seed: 1", d.hiddenUnits())
 	}
 	if s.weightBound > 0 {
 		model += ", weight_bound: " + plainNumber(s.weightBound)
@@ -107,7 +112,7 @@ training: {optimizer: msgd, batch: %d, learning_rate: %v, epochs: %d%s}
 
 # What owners can withdraw: single cells, whole rows, and, for classes, a wrong label.
 masks: %s
-`, quote(d.name), d.renderColumns(s.spreads), model, batch, s.rate, s.epochs, weights, masks)
+`, quote(d.name), d.renderColumns(s.gentle), model, batch, s.rate, s.epochs, weights, masks)
 }
 
 func (d description) spec(s settings) (*models.Spec, error) {

@@ -104,12 +104,9 @@ func (t *tuner) try(s settings, rival trial) (trial, error) {
 		return trial{}, err
 	}
 	initial := l.InitialWeights()
-	stepLimit, foldLimit := min(max(workBudget/len(initial), 100), stepBudget), folds
-	if stepLimit < stepBudget/2 {
-		foldLimit = 1
-	}
+	stepLimit := min(max(workBudget/len(initial), 100), stepBudget)
 	var runs []*run
-	for i, f := range t.split(spec, foldLimit) {
+	for i, f := range t.split(spec) {
 		random := rand.New(rand.NewPCG(uint64(i), 2))
 		runs = append(runs, &run{fold: f, reference: reference, weights: initial, random: random, tableRows: t.tableRows})
 	}

@@ -15,9 +15,14 @@ const (
 	sampleRows  = 20_000
 	sampleCells = 1 << 22
 	// judgedRows is how many held-out rows suffice. A table with more leaves some folds out.
-	judgedRows = 800
+	judgedRows = 1500
 	// worthALayer is the gain in score for which a hidden layer's cost is accepted.
 	worthALayer = 0.03
+	// surer is the part of the errors and of the loss that such a layer may leave, in place of that gain.
+	surer       = 0.85
+	trustedRows = 1000
+	// wideInputs is the number from which one fold must do, if it has rows enough.
+	wideInputs = 128
 	// worthWeights is the gain in balanced accuracy for which heavier class weights are accepted.
 	worthWeights = 0.03
 	// manyFeatures is the number from which the features may be an image's pixels.
@@ -54,18 +59,21 @@ func newTuner(described description, spec *models.Spec, data *models.Data) *tune
 
 // choose takes a later kind only where it is clearly better.
 func (t *tuner) choose(kinds []string) (trial, error) {
-	start := settings{kind: kinds[0], spreads: true, rate: 0.2, epochs: 1}
+	start := settings{kind: kinds[0], rate: 0.2, epochs: 1}
 	best, err := t.climb(start)
 	if err != nil {
 		return best, err
 	}
 	if len(t.described.features) >= manyFeatures {
-		unspread, err := t.climb(settings{kind: start.kind, rate: 0.5, epochs: 1})
+		s := best.settings
+		s.gentle = true
+		gentle, err := t.try(s, best)
 		if err != nil {
 			return best, err
 		}
-		if unspread.cost < best.cost {
-			best, start.spreads = unspread, false
+		// A near tie goes to the smaller gains, which make the narrower circuit.
+		if gentle.cost < best.cost+noticeable/4 {
+			best, start.gentle = gentle, true
 		}
 	}
 	weightings := classWeightings(t.spec, t.sample)
@@ -84,10 +92,17 @@ func (t *tuner) choose(kinds []string) (trial, error) {
 	if err == nil {
 		deeper, err = t.weigh(deeper, weightings)
 	}
-	if merit(deeper) > merit(best)+worthALayer {
+	if merit(deeper) > merit(best)+worthALayer || t.clearlySurer(deeper, best) {
 		best = deeper
 	}
 	return best, err
+}
+
+// clearlySurer accepts a small gain in an accuracy that is high already, where it is a good part of
+// the errors. The loss must bear it out, on enough rows to rule out chance.
+func (t *tuner) clearlySurer(a, b trial) bool {
+	alike := !t.described.regression() && slices.Equal(a.classWeights, b.classWeights) && len(t.sample) >= trustedRows
+	return alike && a.loss < surer*b.loss && 1-a.score < surer*(1-b.score)
 }
 
 // weigh tries class weights, from the mildest up.
@@ -146,7 +161,7 @@ func (t *tuner) climb(start settings) (trial, error) {
 // fold is rows to train on, and rows to judge by.
 type fold struct{ train, test []models.Row }
 
-func (t *tuner) split(spec *models.Spec, most int) (out []fold) {
+func (t *tuner) split(spec *models.Spec) (out []fold) {
 	rows := t.sample
 	if spec.Outputs() > t.spec.Outputs() {
 		// A network has an output for each of two classes, where a logistic model has one in all.
@@ -158,7 +173,11 @@ func (t *tuner) split(spec *models.Spec, most int) (out []fold) {
 	if len(rows) < folds*folds {
 		return []fold{{rows, rows}, {rows, rows}}
 	}
-	for i := range min(max(judgedRows*folds/len(rows), 2), folds, most) {
+	used := min(max(judgedRows*folds/len(rows), 2), folds)
+	if spec.Inputs() >= wideInputs && len(rows) >= trustedRows {
+		used = 1
+	}
+	for i := range used {
 		from, to := i*len(rows)/folds, (i+1)*len(rows)/folds
 		out = append(out, fold{slices.Concat(rows[:from], rows[to:]), rows[from:to]})
 	}
