@@ -16,23 +16,30 @@ type scaledCell struct {
 	missing, unseen bool
 }
 
-// compactColumn keeps each distinct cell once, and for each row a code of a byte or so.
+// compactColumn keeps each distinct cell once.
 type compactColumn struct {
-	codes packed.List
 	cells []scaledCell
 	// first is the column's first input, or output.
 	first int
 }
 
-func (c *compactColumn) cell(row int) *scaledCell { return &c.cells[c.codes.At(row)] }
-
 // compactRows builds a Row when it is asked for. It does not change once it is read.
 type compactRows struct {
 	features, labels []compactColumn
-	lines            packed.List
-	ids              *table.Column
-	inputs, outputs  int
-	masksFeatures    bool
+	// codes has a byte or so for each feature and then each label: the index into the column's cells.
+	codes           *packed.Matrix
+	lines           packed.List
+	ids             *table.Column
+	inputs, outputs int
+	masksFeatures   bool
+}
+
+func (c *compactRows) feature(row, f int) *scaledCell {
+	return &c.features[f].cells[c.codes.At(row, f)]
+}
+
+func (c *compactRows) label(row, l int) *scaledCell {
+	return &c.labels[l].cells[c.codes.At(row, len(c.features)+l)]
 }
 
 func (c *compactRows) id(i int) string {
@@ -64,10 +71,9 @@ func (c *compactRows) row(i int) Row {
 	row := Row{Features: values[:c.inputs:c.inputs], Labels: values[c.inputs:], ID: c.id(i), Line: c.lines.At(i)}
 	missing := 0
 	for f := range c.features {
-		column := &c.features[f]
-		cell := column.cell(i)
+		cell := c.feature(i, f)
 		if !cell.missing {
-			row.Features[column.first+int(cell.at)] = cell.value
+			row.Features[c.features[f].first+int(cell.at)] = cell.value
 			continue
 		}
 		missing++
@@ -84,10 +90,9 @@ func (c *compactRows) row(i int) Row {
 
 func (c *compactRows) fillLabels(labels []float64, i int) {
 	for l := range c.labels {
-		column := &c.labels[l]
-		cell := column.cell(i)
+		cell := c.label(i, l)
 		// A logistic model keeps only the second class's bit, so its column starts at -1.
-		if at := column.first + int(cell.at); at >= 0 {
+		if at := c.labels[l].first + int(cell.at); at >= 0 {
 			labels[at] = cell.value
 		}
 	}
@@ -95,7 +100,7 @@ func (c *compactRows) fillLabels(labels []float64, i int) {
 
 func (c *compactRows) lacksLabel(i int) bool {
 	for l := range c.labels {
-		if c.labels[l].cell(i).missing {
+		if c.label(i, l).missing {
 			return true
 		}
 	}
@@ -104,7 +109,7 @@ func (c *compactRows) lacksLabel(i int) bool {
 
 func (c *compactRows) lacksFeatures(i int) bool {
 	for f := range c.features {
-		if !c.features[f].cell(i).missing {
+		if !c.feature(i, f).missing {
 			return false
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/zkuc/zkuc/internal/memory"
 	"github.com/zkuc/zkuc/internal/table"
+	"github.com/zkuc/zkuc/internal/table/packed"
 )
 
 // ReadOptions settles what a table does not say itself. The zero value suits nearly all.
@@ -110,6 +111,7 @@ type cellError struct {
 func (r *dataReader) store() error {
 	s := r.spec
 	columns := make([]compactColumn, len(r.columns))
+	codes := make([]packed.List, len(r.columns))
 	var earliest *cellError
 	first := 0
 	for i, c := range r.columns {
@@ -120,7 +122,7 @@ func (r *dataReader) store() error {
 		if bad != nil && (earliest == nil || bad.row < earliest.row) {
 			earliest = bad
 		}
-		columns[i] = compactColumn{codes: r.table.Column(r.at[i]).Codes(), cells: cells, first: first}
+		columns[i], codes[i] = compactColumn{cells: cells, first: first}, r.table.Column(r.at[i]).Codes()
 		first += c.Width()
 	}
 	if earliest != nil {
@@ -128,7 +130,8 @@ func (r *dataReader) store() error {
 	}
 	rows := &compactRows{
 		features: columns[:len(s.Features)], labels: columns[len(s.Features):],
-		inputs: s.Inputs(), outputs: s.Outputs(), masksFeatures: s.hasMask(FeatureMask), lines: r.table.Lines(),
+		inputs: s.Inputs(), outputs: s.Outputs(), masksFeatures: s.hasMask(FeatureMask),
+		codes: packed.NewMatrix(codes, r.table.Len()), lines: r.table.Lines(),
 	}
 	// The id is needed only by requests that use it.
 	if s.ID != "" && r.table.Has(s.ID) {
@@ -140,7 +143,7 @@ func (r *dataReader) store() error {
 	}
 	for i := range r.table.Len() {
 		switch {
-		case len(rows.labels) > 0 && rows.labels[0].cell(i).unseen:
+		case len(rows.labels) > 0 && rows.label(i, 0).unseen:
 			r.UnseenLabels++
 		case rows.lacksLabel(i) || rows.lacksFeatures(i):
 			r.Dropped++

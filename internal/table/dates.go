@@ -113,6 +113,8 @@ func (t *Table) notADate(column, code int, order string) error {
 	switch {
 	case ok && d.lacksCentury(order):
 		return t.codeErrorf(code, column, "%.40q could be in either century; write the year with four digits", cell)
+	case IsNumeric(cell):
+		return t.codeErrorf(code, column, "%.40q is not a date but a number; if it is a spreadsheet's count of days, format the column as dates", cell)
 	case IsDate(cell):
 		return t.codeErrorf(code, column, "%.40q is not a date in the order %s; write it like %s, or give the whole table's order with --dates",
 			cell, order, dateSpellings[order])

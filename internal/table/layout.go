@@ -37,10 +37,7 @@ func (t *Table) textSheet(s source) (grid.Sheet, error) {
 		t.pointIsDecimal = true
 		return openARFF(open)
 	}
-	head, err := io.ReadAll(io.LimitReader(open(), 1<<10))
-	if err != nil {
-		return grid.Sheet{}, err
-	}
+	head, _ := io.ReadAll(io.LimitReader(open(), 1<<10)) // a fault shows again, with its line
 	if otherFormat.Match(head) && !t.looksSeparated(open) {
 		return grid.Sheet{}, grid.Errorf(1, 1, "this is JSON, XML or HTML, and not a table; save it as CSV")
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/zkuc/zkuc/internal/table/grid"
 )
 
@@ -148,10 +150,18 @@ func (t *Table) notANumber(p place) error {
 		cause = "is a date, and not a number; correct it, or give the column a date order in the spec"
 	case otherNegative.MatchString(cell):
 		cause = "is not a number; if it is negative, write it with a minus sign in front"
+	case IsNumeric(width.Narrow.String(cell)):
+		cause = "is not a number, since its digits are full-width; type ordinary ones"
+	case p.row == 0 && t.Len() > 1 && t.hasNoNumber(0):
+		cause = "is not a number, and nor is any cell of this row; if it holds units or notes, remove it"
 	case cell == t.Header.Cells[p.column]:
 		cause = "is not a number, but the header again; remove this line"
 	}
 	return t.CellErrorf(p.row, p.column, "%.40q %s", cell, cause)
+}
+
+func (t *Table) hasNoNumber(row int) bool {
+	return !slices.ContainsFunc(t.columns, func(c *Column) bool { return IsNumeric(c.Cell(row)) })
 }
 
 // checkDateCells refuses dates among numbers, which is what a spreadsheet makes of 1.5 or 3/4.

@@ -2,10 +2,12 @@ package table
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/csv"
 	"errors"
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/zkuc/zkuc/internal/table/grid"
 	"github.com/zkuc/zkuc/internal/text"
@@ -23,133 +25,113 @@ func errLongRow(line int) error {
 // delimited reads CSV with any separator.
 func delimited(open func() io.Reader, separator byte) grid.Rows {
 	return grid.Produce(func(emit func(grid.Row) bool) error {
-		guard := &rowGuard{Reader: open(), separator: separator, line: 1, start: 1}
-		r := csv.NewReader(guard)
-		r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace, r.ReuseRecord = rune(separator), -1, separator != '\t', true
-		var cells []grid.Cell
-		for {
-			fields, err := r.Read()
-			if errors.Is(err, io.EOF) {
-				return nil
-			}
-			if parse, ok := errors.AsType[*csv.ParseError](err); ok {
-				return grid.Errorf(parse.StartLine, len(fields)+1, misplacedQuote)
-			}
-			if err != nil {
-				return err
-			}
-			cells = cells[:0]
-			for _, field := range fields {
-				cells = append(cells, grid.Cell{Text: text.Trim(field)})
-			}
-			if line, _ := r.FieldPos(0); !emit(grid.Row{Line: line, Cells: cells}) {
-				return nil
-			}
+		r := delimitedReader{separator: separator, emit: emit, buffer: bufio.NewReader(nil)}
+		if err := eachLine(open(), r.line); err != nil || r.quoted == nil {
+			return err
 		}
+		_, err := r.quotedRow()
+		return err
 	})
 }
 
-// rowGuard stops a row that is too wide or too long, before the CSV reader has spent memory on it.
-type rowGuard struct {
-	io.Reader
-	separator         byte
-	quoted            bool
-	line, start       int
-	separators, bytes int
+// delimitedReader cuts a line without quotes itself, which is several times faster, and hands any
+// other row to package csv once its size is known to be within the limits.
+type delimitedReader struct {
+	separator byte
+	emit      func(grid.Row) bool
+	row       grid.Row
+	// quoted holds the lines so far of a row with quotes.
+	quoted     []byte
+	inQuotes   bool
+	separators int
+	buffer     *bufio.Reader
 }
 
-func (g *rowGuard) Read(p []byte) (int, error) {
-	n, err := g.Reader.Read(p)
-	g.bytes += n
-	for i, b := range p[:n] {
-		switch b {
-		case '"':
-			g.quoted = !g.quoted
-		case g.separator:
-			if !g.quoted {
-				g.separators++
-			}
-			if g.separators == grid.MaxColumns {
-				return i, grid.Errorf(g.start, 1, "%w", grid.ErrColumns)
-			}
-		case '\n':
-			g.line++
-			if !g.quoted {
-				g.start, g.separators, g.bytes = g.line, 0, n-i
-			}
+func (r *delimitedReader) line(number int, line string) (more bool, err error) {
+	if r.quoted == nil {
+		r.row, r.separators = grid.Row{Line: number, Cells: r.row.Cells[:0]}, 0
+		if !strings.Contains(line, `"`) {
+			return r.plainRow(line)
 		}
 	}
-	if g.bytes > maxRowBytes {
-		return n, errLongRow(g.start)
+	for i := range len(line) {
+		if line[i] == '"' {
+			r.inQuotes = !r.inQuotes
+		} else if line[i] == r.separator && !r.inQuotes {
+			r.separators++
+		}
 	}
-	return n, err
+	r.quoted = append(append(r.quoted, line...), '\n')
+	switch {
+	case r.separators >= grid.MaxColumns:
+		return false, grid.Errorf(r.row.Line, 1, "%w", grid.ErrColumns)
+	case len(r.quoted) > maxRowBytes:
+		return false, errLongRow(r.row.Line)
+	case r.inQuotes:
+		return true, nil
+	}
+	return r.quotedRow()
+}
+
+func (r *delimitedReader) plainRow(line string) (more bool, err error) {
+	if strings.Count(line, string(r.separator)) >= grid.MaxColumns {
+		return false, grid.Errorf(r.row.Line, 1, "%w", grid.ErrColumns)
+	}
+	cells, start, bare := r.row.Cells, 0, true
+	for i := 0; i <= len(line); i++ {
+		if i < len(line) && line[i] != r.separator {
+			bare = bare && line[i] > ' ' && line[i] < utf8.RuneSelf
+			continue
+		}
+		cell := line[start:i]
+		if !bare {
+			cell = text.Trim(cell)
+		}
+		cells, start, bare = append(cells, grid.Cell{Text: cell}), i+1, true
+	}
+	r.row.Cells = cells
+	return r.emit(r.row), nil
+}
+
+func (r *delimitedReader) quotedRow() (more bool, err error) {
+	r.buffer.Reset(bytes.NewReader(r.quoted))
+	parser := csv.NewReader(r.buffer)
+	parser.Comma, parser.TrimLeadingSpace = rune(r.separator), r.separator != '\t'
+	fields, err := parser.Read()
+	if err != nil {
+		return false, grid.Errorf(r.row.Line, len(fields)+1, misplacedQuote)
+	}
+	for _, field := range fields {
+		r.row.Cells = append(r.row.Cells, grid.Cell{Text: text.Trim(field)})
+	}
+	r.quoted = nil
+	return r.emit(r.row), nil
 }
 
 // eachLine calls visit until it returns false or an error.
-func eachLine(r io.Reader, visit func(number int, line string) (bool, error)) error {
-	lines := bufio.NewScanner(r)
-	lines.Buffer(nil, maxRowBytes)
-	number := 1
-	for ; lines.Scan(); number++ {
-		if lines.Err() != nil {
-			break // the line may be cut short
+func eachLine(file io.Reader, visit func(number int, line string) (bool, error)) error {
+	r := bufio.NewReaderSize(file, 1<<16)
+	var line []byte
+	for number := 1; ; {
+		part, err := r.ReadSlice('\n')
+		line = append(line, part...)
+		atEnd := errors.Is(err, io.EOF)
+		switch {
+		case len(line) > maxRowBytes:
+			return errLongRow(number)
+		case errors.Is(err, bufio.ErrBufferFull):
+			continue
+		case errors.Is(err, text.ErrNotText) && number > 1:
+			return grid.Errorf(number, 1, "this line has a zero byte, which text cannot hold; remove it")
+		case err != nil && !atEnd:
+			return err
+		case len(line) == 0:
+			return nil
 		}
-		if more, err := visit(number, lines.Text()); !more || err != nil {
+		more, err := visit(number, strings.TrimSuffix(string(line), "\n"))
+		if !more || err != nil || atEnd {
 			return err
 		}
+		number, line = number+1, line[:0]
 	}
-	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return errLongRow(number)
-	}
-	return lines.Err()
-}
-
-// spaced reads columns with any run of spaces and tabs between them.
-func spaced(open func() io.Reader) grid.Rows {
-	return grid.Produce(func(emit func(grid.Row) bool) error {
-		var cells []grid.Cell
-		return eachLine(open(), func(number int, line string) (bool, error) {
-			cells = cells[:0]
-			// NumPy writes its header as a comment.
-			rest := strings.TrimLeft(line, blanks)
-			if number == 1 {
-				rest = strings.TrimLeft(strings.TrimPrefix(rest, "# "), blanks)
-			}
-			for rest != "" {
-				cell, after, ok := cutSpaced(rest)
-				if !ok {
-					return false, grid.Errorf(number, len(cells)+1, misplacedQuote)
-				}
-				if len(cells) == grid.MaxColumns {
-					return false, grid.Errorf(number, 1, "%w", grid.ErrColumns)
-				}
-				cells, rest = append(cells, grid.Cell{Text: text.Trim(cell)}), strings.TrimLeft(after, blanks)
-			}
-			return emit(grid.Row{Line: number, Cells: cells}), nil
-		})
-	})
-}
-
-const blanks = " \t"
-
-func cutSpaced(s string) (cell, rest string, ok bool) {
-	if s[0] != '"' {
-		end := strings.IndexAny(s, blanks)
-		if end < 0 {
-			return s, "", true
-		}
-		return s[:end], s[end:], true
-	}
-	var out strings.Builder
-	for i := 1; i < len(s); i++ {
-		switch {
-		case strings.HasPrefix(s[i:], `""`), strings.HasPrefix(s[i:], `\"`): // the second is R's
-			i++
-		case s[i] == '"':
-			rest = s[i+1:]
-			return out.String(), rest, rest == "" || strings.Contains(blanks, rest[:1])
-		}
-		out.WriteByte(s[i])
-	}
-	return "", "", false
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/zkuc/zkuc/internal/memory"
 	"github.com/zkuc/zkuc/internal/table/grid"
@@ -16,6 +17,9 @@ const (
 	textCost = 160
 	// costBetweenChecks is how much a table grows before the machine is asked again.
 	costBetweenChecks = 64 * memory.MiB
+	// Rows are stored a batch at a time, since one cell for each column in turn would miss the cache.
+	batchCells = 1 << 15
+	batchBytes = 1 << 20
 )
 
 // builder fills a table's columns, and refuses rows whose cells could have slipped under the wrong names.
@@ -28,6 +32,9 @@ type builder struct {
 	misshapen     error
 	cells         int
 	cost, checked memory.Bytes
+	// batch holds rows that are not stored yet, each with a cell for every column.
+	batch      []grid.Cell
+	batchBytes int
 }
 
 func (t *Table) store(sheet grid.Sheet, skip int) error {
@@ -64,22 +71,31 @@ func (b *builder) add(row grid.Row) error {
 		b.misshapen = b.checkShape(row)
 	}
 	b.indexed = b.indexed && len(row.Cells) == width+1
-	if b.indexed {
-		width++
-	} else if b.misshapen != nil {
+	if !b.indexed && b.misshapen != nil {
 		return b.misshapen
 	}
-	for at, c := range b.columns[:width] {
-		var cell grid.Cell
-		if at < len(row.Cells) {
-			cell = row.Cells[at]
-		}
-		if c.add(cell) {
-			b.cost += textCost + memory.Bytes(min(len(cell.Text), longText))
-		}
+	cells := row.Cells[:min(len(row.Cells), len(b.columns))]
+	b.batch = append(append(b.batch, cells...), make([]grid.Cell, len(b.columns)-len(cells))...)
+	for i := range cells {
+		b.batchBytes += len(cells[i].Text)
 	}
 	b.lines.Append(row.Line)
+	if len(b.batch) < batchCells && b.batchBytes < batchBytes {
+		return nil
+	}
+	b.flush()
 	return b.checkMemory(row.Line)
+}
+
+func (b *builder) flush() {
+	for at, c := range b.columns {
+		for i := at; i < len(b.batch); i += len(b.columns) {
+			if c.add(b.batch[i]) {
+				b.cost += textCost + memory.Bytes(min(len(b.batch[i].Text), longText))
+			}
+		}
+	}
+	b.batch, b.batchBytes = b.batch[:0], 0
 }
 
 func (b *builder) checkShape(row grid.Row) error {
@@ -91,6 +107,8 @@ func (b *builder) checkShape(row grid.Row) error {
 	switch {
 	case b.ragged && b.Header.Line > 0:
 		return nil // a note beside the table
+	case n == 1 && strings.HasPrefix(row.Cells[0].Text, "```"):
+		return grid.Errorf(row.Line, 1, "this line is a Markdown code fence; keep only what stands between the fences")
 	case len(row.Cells) < width && !b.ragged:
 		return b.placed(row.Line, len(row.Cells), fmt.Sprintf("this row has %s, and %s %d; complete the row or remove it",
 			text.Count(len(row.Cells), "cell"), model, width))
@@ -112,6 +130,7 @@ func (b *builder) checkMemory(line int) error {
 }
 
 func (b *builder) finish() error {
+	b.flush()
 	if b.misshapen != nil {
 		if !b.numbersRows(b.columns[0]) {
 			return b.misshapen

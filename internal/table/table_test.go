@@ -137,6 +137,10 @@ func TestSeparators(t *testing.T) {
 		{"one column", "home town\nNew York\nLos Angeles\n", "home town", plain, "home town/New York/Los Angeles"},
 		{"a column named as Parquet starts", "PAR1,y\n1,2\n", "y", plain, "PAR1|y/1|2"},
 		{"JSON", `[{"a": 1, "y": 2}]`, "y", plain, "!this is JSON, XML or HTML"},
+		{"a fence", "```csv\na,y\n1,2\n```\n", "y", plain, "!t:4:1: this line is a Markdown code fence"},
+		{"a zero byte", "a,y\n1,2\n3,\x004\n", "y", plain, "!t:3:1: this line has a zero byte"},
+		{"full-width brackets", "a,y（g）\n1,2\n", "y(g)", plain, `!did you mean "y（g）"?`},
+		{"quotes across lines", "a,y\n\"1\n\n\"\"2\", 3\n4,5", "y", plain, "a|y/1\n\n\"2|3/4|5"},
 		{"xz", "\xfd7zXZ\x00", "y", plain, "!unpack it first"},
 	})
 }
@@ -168,7 +172,7 @@ func TestLimitsAreNamedBeforeMemoryIsSpent(t *testing.T) {
 			{"semicolons", "y" + strings.Repeat(";1", 40000) + "\n1\n", "y", plain, "!too many columns"},
 			{"spaces", "y" + strings.Repeat(" 1", 40000), "y", numbered, "!too many columns"},
 			{"commas in quotes", "y\n\"" + strings.Repeat(",", 40000) + `"`, "z", plain, `!the column "z" is missing`},
-			{"a bomb", strings.Repeat(megabyte, 300), "y", plain, "!unpacks to more than the limit"},
+			{"a bomb", strings.Repeat(megabyte, 257), "y", plain, "!unpacks to more than the limit"},
 			{"cut short", packed[:len(packed)-4], "y", plain, "!t: is a damaged gzip file"},
 		})
 	})

@@ -39,6 +39,8 @@ func TestPercentAndCurrencySigns(t *testing.T) {
 		"$5k":                            "!is not a number",
 		"-$-5":                           "!is not a number",
 		"CAD12":                          "!is not a number",
+		"５１":                             "!full-width",
+		"kg|5":                           "!if it holds units",
 		"(5)":                            "!if it is negative",
 		"2024-01-02":                     "!is a date",
 	} {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -41,11 +42,32 @@ func Detect(file io.Reader, named string) (Decoding, error) {
 	if source := unmarkedUTF16(head); source != nil {
 		return Decoding{source: source}, nil
 	}
-	_, err := io.Copy(io.Discard, transform.NewReader(r, encoding.UTF8Validator))
-	if errors.Is(err, encoding.ErrInvalidUTF8) {
-		return Decoding{Guessed: true, source: charmap.Windows1252}, nil
+	valid, err := isUTF8(r)
+	if valid || err != nil {
+		return Decoding{}, err
 	}
-	return Decoding{}, err
+	return Decoding{Guessed: true, source: charmap.Windows1252}, nil
+}
+
+func isUTF8(r *bufio.Reader) (bool, error) {
+	for {
+		chunk, err := r.Peek(r.Size())
+		if errors.Is(err, io.EOF) {
+			return utf8.Valid(chunk), nil
+		}
+		if err != nil {
+			return false, err
+		}
+		// The last character may be cut, so it is left for the next chunk.
+		end := len(chunk) - 1
+		for end > len(chunk)-utf8.UTFMax && !utf8.RuneStart(chunk[end]) {
+			end--
+		}
+		if !utf8.Valid(chunk[:end]) {
+			return false, nil
+		}
+		_, _ = r.Discard(end) // these bytes are in the buffer
+	}
 }
 
 // Reader gives the file as UTF-8 with LF line ends.
@@ -70,7 +92,8 @@ func Decode(data []byte, named string) (decoded string, guessed bool, err error)
 	return string(data), d.Guessed, nil
 }
 
-var errNotText = errors.New("this is not a text file; save it as UTF-8 text")
+// ErrNotText marks a zero byte.
+var ErrNotText = errors.New("this is not a text file, since it has a zero byte; save it as UTF-8 text")
 
 // tidy drops byte-order marks from the start and DOS's Ctrl-Z from the end, and makes line ends LF.
 type tidy struct {
@@ -104,7 +127,7 @@ func (t *tidy) Transform(dst, src []byte, atEOF bool) (written, read int, err er
 		b := src[read]
 		switch {
 		case b == 0:
-			return written, read, errNotText
+			return written, read, ErrNotText
 		case written == len(dst):
 			return written, read, transform.ErrShortDst
 		case b == controlZ:

@@ -30,8 +30,9 @@ func Key(name string) string {
 // Closest returns the choice that a mistyped word most likely meant, or "".
 func Closest(word string, choices []string) string {
 	best, least := "", min(3, len(word)/2+1)
+	typed := norm.NFKC.String(Key(word)) // so that full-width letters are close to plain ones
 	for _, choice := range choices {
-		if d := distance(Key(word), Key(choice)); d < least {
+		if d := distance(typed, norm.NFKC.String(Key(choice))); d < least {
 			best, least = choice, d
 		}
 	}

@@ -45,3 +45,8 @@ func explain(file, content string, err error) error {
 	}
 	return err
 }
+
+func indentedWithTab(content string, number int) bool {
+	lines := strings.SplitN(content, "\n", number+1)
+	return number >= 1 && number <= len(lines) && strings.HasPrefix(strings.TrimLeft(lines[number-1], " "), "\t")
+}

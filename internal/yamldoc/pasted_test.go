@@ -13,6 +13,8 @@ func TestPastedTextHasItsCauseNamed(t *testing.T) {
 		"data:\n  id: a\n~~~\n":                  "f:3:1: this line is a Markdown code fence",
 		"data:\n\u00a0\u00a0id: a\n":             "f:2:1: " + space,
 		"data:\n  id:\u00a0a\n":                  "f:2:6: " + space,
+		"data:\n\tid: a\n":                       "f:2:1: this is not valid YAML: the line is indented with a tab",
+		"data:\n  id:\n":                         "f:2:6: id must be a single value, and is empty",
 		"data:\u00a0{id: a}\n":                   "f:1:6: " + space,
 		"data: {id: a}\u00a0# note\n":            "f:1:14: " + space,
 		"data: {ib: 'é:\u00a0b'} # c:\u00a0d\n":  `f:1:8: "ib" is not a key`,

@@ -78,6 +78,9 @@ func Parse(file string, data []byte) (*Doc, error) {
 			if m := syntaxError.FindStringSubmatch(err.Error()); m != nil && m[1] != "" {
 				line, _ = strconv.Atoi(m[1])
 			}
+			if indentedWithTab(content, line) {
+				return nil, Place{file, line, 1}.Errorf("this is not valid YAML: the line is indented with a tab; indent with spaces")
+			}
 			return nil, explain(file, content, Place{file, line, 1}.Errorf(
 				"this is not valid YAML: %s; check the brackets and quotes, and indent with spaces",
 				syntaxError.ReplaceAllString(err.Error(), "")))
@@ -127,7 +130,9 @@ func (n Node) is(kind yaml.Kind, description string) bool {
 	switch {
 	case n.node == nil:
 		n.Failf("%s is missing; add it here as %s", n.name, description)
-	case n.node.Kind != kind || isBlank(n.node):
+	case isBlank(n.node):
+		n.Failf("%s must be %s, and is empty", n.name, description)
+	case n.node.Kind != kind:
 		n.Failf("%s must be %s", n.name, description)
 	}
 	return n.doc.err == nil

@@ -14,3 +14,22 @@ func TestAListKeepsItsNumbersAsItWidens(t *testing.T) {
 		}
 	}
 }
+
+func TestAMatrixHoldsListsOfEveryWidth(t *testing.T) {
+	const rows = 130
+	factors := []int{1, 0, 1 << 20, 300, 0}
+	lists := make([]List, len(factors))
+	for column, factor := range factors {
+		for row := range rows {
+			lists[column].Append(row * factor)
+		}
+	}
+	m := NewMatrix(lists, rows)
+	for column, factor := range factors {
+		for row := range rows {
+			if got := m.At(row, column); got != row*factor {
+				t.Fatalf("row %d of column %d is %d", row, column, got)
+			}
+		}
+	}
+}
