@@ -153,14 +153,6 @@ func (f *tableFlags) warnOfCells(c *console, path string, data *models.Data) {
 	}
 }
 
-func (f *tableFlags) readMasked(c *console, spec *models.Spec, path string) (*models.Data, error) {
-	data, err := f.read(c, spec, path)
-	if err != nil || f.mask == "" {
-		return data, err
-	}
-	return applyRequest(c, data, f.mask)
-}
-
 // userFolder is zkuc's part of the user's cache or configuration, or "" if there is none.
 func userFolder(base func() (string, error), name string) string {
 	dir, err := base()

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -90,11 +91,12 @@ func (t *Table) EncodingHint() string {
 	return ""
 }
 
-// CheckEncoding refuses what no spec can show up in a column: a doubtful guess at its code page, or
-// a cell that has no usable value.
+// CheckEncoding refuses what no spec can show up in a column: a doubtful guess at its code page, a
+// cell that has no usable value, or numbers that would pass for text.
 func (t *Table) CheckEncoding(column int) error {
-	if !t.guessedEncoding {
-		return t.checkCells(column)
+	err := cmp.Or(t.checkCells(column), t.checkNegatives(column))
+	if err != nil || !t.guessedEncoding {
+		return err
 	}
 	garbled := func(cell string) bool { return text.GarbledLine(cell) > 0 }
 	if name := t.Header.Cells[column]; t.Header.Line > 0 && garbled(name) {

@@ -140,6 +140,20 @@ func (t *Table) inOneNotation(columns []int, plausible func(i int, v float64) bo
 
 var otherNegative = regexp.MustCompile(`^\([\d.,]+\)$|^[\d.,]+-$`)
 
+// checkNegatives refuses numbers among which the negative ones are written (5) or 5-.
+func (t *Table) checkNegatives(column int) error {
+	const mostGrades = 20 // such as 1, 1-, 2 and 2-
+	c := t.columns[column]
+	isWord := func(cell string) bool {
+		return !IsNumeric(cell) && !IsMissing(cell) && !otherNegative.MatchString(cell)
+	}
+	code := slices.IndexFunc(c.Texts, otherNegative.MatchString)
+	if code < 0 || len(c.Texts) <= mostGrades || slices.ContainsFunc(c.Texts, isWord) || !slices.ContainsFunc(c.Texts, IsNumeric) {
+		return nil
+	}
+	return t.notANumber(place{c.FirstRow(code), column})
+}
+
 func (t *Table) notANumber(p place) error {
 	cell := t.columns[p.column].Cell(p.row)
 	cause := "is not a number; write a plain number, or leave the cell empty"

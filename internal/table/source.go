@@ -120,7 +120,7 @@ func binaryFormat(head string) grid.Opener {
 	case starts("PK\x03\x04"):
 		return openWorkbook
 	// A header may start with a column named PAR1. In Parquet a control character follows.
-	case starts("PAR1") && len(head) > 4 && head[4] < ' ' && !strings.Contains("\t\r\n", head[4:5]):
+	case starts("PAR1") && len(head) > 4 && head[4] < ' ' && !strings.ContainsAny(head[4:5], "\t\r\n"):
 		return openParquet
 	case starts("\xd0\xcf\x11\xe0"):
 		return refuse("is an old or password-protected Excel file; save it as .xlsx or CSV")

@@ -50,6 +50,15 @@ func TestPercentAndCurrencySigns(t *testing.T) {
 	}
 }
 
+func TestAccountantsNegativesDoNotPassForText(t *testing.T) {
+	var cells []string
+	for i := range 15 {
+		cells = append(cells, fmt.Sprint(i), fmt.Sprintf("(%d.5)", i))
+	}
+	testkit.Fails(t, oneColumn(strings.Join(cells, "|"), plain).CheckEncoding(0), "t:3:1:", "if it is negative")
+	testkit.NoError(t, oneColumn("1|1-|2|2-", plain).CheckEncoding(0))
+}
+
 func TestDates(t *testing.T) {
 	for _, c := range [][3]string{
 		{"1970-01-02|1969/12/31|NA", "", "ymd 1 -1 NaN"},

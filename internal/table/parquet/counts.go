@@ -13,12 +13,14 @@ import (
 // padding is the most values that writers add to fill their last group.
 const padding = 1024
 
+const oldDictionary = format.PlainDictionary //nolint:staticcheck // many writers still use it
+
 func (p *pageChecker) checkValues(c *parquet.Column, encoding format.Encoding, data []byte, count int) error {
 	if len(data) == 0 {
 		return nil
 	}
 	switch encoding {
-	case format.PlainDictionary, format.RLEDictionary:
+	case oldDictionary, format.RLEDictionary:
 		return checkRuns(data[1:], int(data[0]), count)
 	case format.RLE:
 		if c.Type().Kind() != parquet.Boolean {

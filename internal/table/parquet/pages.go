@@ -107,7 +107,7 @@ func (p *pageChecker) page(c *parquet.Column, codec format.CompressionCodec, h *
 	case format.DictionaryPage:
 		// An entry takes a bit at least.
 		entries := int64(h.DictionaryPageHeader.V.NumValues)
-		plain := h.DictionaryPageHeader.V.Encoding == format.Plain || h.DictionaryPageHeader.V.Encoding == format.PlainDictionary
+		plain := h.DictionaryPageHeader.V.Encoding == format.Plain || h.DictionaryPageHeader.V.Encoding == oldDictionary
 		if !plain || entries*int64(max(c.Type().Length(), 1)) > 8*int64(size) {
 			return 0, errPage
 		}
