@@ -114,7 +114,7 @@ func demoCommand(c *console) *cobra.Command {
 		}
 		var request func(*models.Data) (*models.Data, error)
 		if flags.mask != "" {
-			request = func(data *models.Data) (*models.Data, error) { return data.LoadRequest(flags.mask) }
+			request = func(data *models.Data) (*models.Data, error) { return applyRequest(c, data, flags.mask) }
 		}
 		if dir == "" {
 			if d.Dir, err = os.MkdirTemp("", "zkuc-demo-"); err != nil {

@@ -91,7 +91,7 @@ func (f *trainFlags) train(c *console, l *models.Learner, path string) (*trained
 	}
 	tables := []*models.Data{data}
 	if f.mask != "" {
-		masked, err := data.LoadRequest(f.mask)
+		masked, err := applyRequest(c, data, f.mask)
 		if err != nil {
 			return nil, err
 		}

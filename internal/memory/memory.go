@@ -91,7 +91,7 @@ func (n Need) against(c ceiling) (notice string, err error) {
 	estimate := fmt.Sprintf("%s needs about %s of memory", n.Work, n.Peak)
 	switch {
 	case n.Peak > c.size:
-		return "", fmt.Errorf("%s, and only %s is %s; use a smaller batch or model, or more memory, "+
+		return "", fmt.Errorf("%s, and only %s is %s; use a smaller table, batch or model, or more memory, "+
 			"or set %s=unlimited to try anyway", estimate, c.size, c.source, Variable)
 	case n.Peak < noteworthy:
 		return "", nil
