@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/zkuc/zkuc/internal/yamldoc"
+	"github.com/zkuc/zkuc/models/internal/yamldoc"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/schedule"
 	"github.com/zkuc/zkuc/internal/text"
-	"github.com/zkuc/zkuc/internal/yamldoc"
+	"github.com/zkuc/zkuc/models/internal/yamldoc"
 )
 
 // LoadRequest reads a request file of at most 4 MiB, and returns a copy of the data with the

@@ -7,7 +7,7 @@ import (
 
 	"github.com/zkuc/zkuc/internal/table"
 	"github.com/zkuc/zkuc/internal/text"
-	"github.com/zkuc/zkuc/internal/yamldoc"
+	"github.com/zkuc/zkuc/models/internal/yamldoc"
 )
 
 // withID returns every row with that id, since one person may have several.

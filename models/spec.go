@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/yamldoc"
+	"github.com/zkuc/zkuc/models/internal/yamldoc"
 )
 
 // CircuitVersion names the circuits that a spec compiles to. It rises whenever their constraints

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/text"
-	"github.com/zkuc/zkuc/internal/yamldoc"
+	"github.com/zkuc/zkuc/models/internal/yamldoc"
 )
 
 // Limits and defaults of a spec. docs/spec.md and the JSON Schema state the same.

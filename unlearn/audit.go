@@ -12,10 +12,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/zkuc/zkuc/internal/drand"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // ErrInvalid marks a ledger, message or proof that was checked and refused.

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/drand"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 var beaconSpec = []byte(strings.Replace(string(basicSpec), "block_rows: 4", "block_rows: 4, beacon: quicknet", 1))

@@ -8,13 +8,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zkuc/zkuc/internal/ecvrf"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // cheat bends an honest round at up to three points. Every proof in it is real.

@@ -12,9 +12,9 @@ import (
 	"filippo.io/age"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/zkuc/zkuc/internal/cluster"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/postgres"
+	"github.com/zkuc/zkuc/unlearn/internal/cluster"
 )
 
 // The trainer and its workers share this process, so that the race detector sees them all.

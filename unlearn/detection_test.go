@@ -9,14 +9,14 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/drand"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/training"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 func flaggedRows(flags []Flag, owner *Owner) (rows []int) {

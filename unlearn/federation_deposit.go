@@ -6,7 +6,7 @@ import (
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // In a federation nobody else holds her rows, so if she restored an old backup, no round could run

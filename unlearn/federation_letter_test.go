@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // The fixture is a federation of generated rows that version 1 wrote, with its coordinator's first

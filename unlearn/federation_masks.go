@@ -7,8 +7,8 @@ import (
 	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // pairwiseMask sums, over the other owners, a stream that she shares with each. The owner with

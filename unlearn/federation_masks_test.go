@@ -12,11 +12,11 @@ import (
 	"filippo.io/edwards25519"
 
 	"github.com/zkuc/zkuc/internal/eddsa"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // patience ends a test's wait for a refusal that does not come.

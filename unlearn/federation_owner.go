@@ -9,10 +9,10 @@ import (
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // maxAbandoned is the number of unfinished sessions after which she stops answering.

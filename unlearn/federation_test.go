@@ -9,9 +9,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 var federatedSpec = logistic.Spec("optimizer: bgd, batch: 3, max_rows: 12, learning_rate: 0.5, epochs: 2", logistic.Masks(), "protocol: {block_rows: 4, federated: true}")

@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/eddsa"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // trialKind says what the made-up owner of a trial asks for.

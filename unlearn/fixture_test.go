@@ -11,9 +11,9 @@ import (
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // fixture returns a project that version 1 wrote, from generated rows: two rounds, a confirmation,

@@ -14,7 +14,7 @@ import (
 	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/round"
-	"github.com/zkuc/zkuc/internal/sealed"
+	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 const stateFile = "state"

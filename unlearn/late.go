@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/zkuc/zkuc/internal/drand"
-	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // LateEnrolment is an owner who enrolled when the trainer may have read a request. A trainer under

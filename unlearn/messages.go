@@ -6,8 +6,8 @@ import (
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/eddsa"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // ownerSign replaces the last 64 bytes of an encoding with an owner's signature on the rest.

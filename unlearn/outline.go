@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // outline is what requests have made of a block: each row's keep bit, feature bits and label bits,

@@ -9,12 +9,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/zkuc/zkuc/internal/drand"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 const defaultPulseDelay = 24 * time.Hour

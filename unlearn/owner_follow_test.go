@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/sealed"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 // backUp returns what restores an owner's folder as it is now.

@@ -9,12 +9,12 @@ import (
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/domain"
-	"github.com/zkuc/zkuc/internal/drand"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
-	"github.com/zkuc/zkuc/internal/sealed"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 // JoinOptions says how an owner joins.

@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/ledger"
-	"github.com/zkuc/zkuc/internal/sealed"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 const (

@@ -10,10 +10,10 @@ import (
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
-	"github.com/zkuc/zkuc/internal/sealed"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 // Change is what a request does to one of her rows, counted from 1 in the table she joined with.

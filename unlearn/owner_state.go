@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 const ownerStateVersion = 2

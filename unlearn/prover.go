@@ -12,11 +12,11 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/cluster"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/ir"
+	"github.com/zkuc/zkuc/unlearn/internal/cluster"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 const (

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/ledger"
-	"github.com/zkuc/zkuc/internal/sealed"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 func (p *project) check(owner int, receipt []byte) (*OwnerStatus, error) {

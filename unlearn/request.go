@@ -6,9 +6,9 @@ import (
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/eddsa"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // requestVersion is that of the requests that owners sign. Receipts and waivers have the version of

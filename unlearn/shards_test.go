@@ -5,9 +5,9 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 func sharded(t *testing.T, shards, slices int) *project {

@@ -7,10 +7,10 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // realProject has keys from a generated powers-of-tau file and, for Groth16, a ceremony of two.

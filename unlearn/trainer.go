@@ -10,13 +10,14 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/ecvrf"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // What a trainer's folder holds beside its keys and its state.
@@ -269,7 +270,8 @@ type TrainerStatus struct {
 	// Resumable counts the proofs that an unfinished round has made.
 	Resumable int `json:"resumable_proofs"`
 	// Pulse is the beacon pulse that the next round needs, if any.
-	Pulse int `json:"pulse,omitempty"`
+	Pulse    int       `json:"pulse,omitempty"`
+	PulseDue time.Time `json:"pulse_due,omitzero"`
 	// Due is the earliest date by which a receipt promises the next round.
 	Due time.Time `json:"due,omitzero"`
 }
@@ -285,6 +287,9 @@ func (t *Trainer) Status() (TrainerStatus, error) {
 	}
 	proofs, _ := filepath.Glob(t.path(workDir, "*"+proofSuffix))
 	s := TrainerStatus{Report: newReport(t.ledger), Ledger: t.ledgerDir, Pending: len(requests), Resumable: len(proofs), Pulse: t.ledger.Pulse()}
+	if s.Pulse > 0 {
+		s.PulseDue = drand.Time(s.Pulse)
+	}
 	for _, a := range requests {
 		s.Due = earliest(s.Due, a.Due)
 	}

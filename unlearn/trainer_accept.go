@@ -9,10 +9,10 @@ import (
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
-	"github.com/zkuc/zkuc/internal/sealed"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 // accepted is a request as the trainer will apply it, with the terms of its receipt.

@@ -10,10 +10,10 @@ import (
 
 	"filippo.io/age"
 
-	"github.com/zkuc/zkuc/internal/drand"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // Admit checks an owner's enrolment package, and puts her on the ledger. Admitting the same

@@ -4,8 +4,8 @@ import (
 	"errors"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // AddConfirmation puts an owner's countersignature on the ledger, and returns its round.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/zkuc/zkuc/internal/eddsa"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // pagesFor counts the watch pages of a round that applies these requests.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // The shape of the case is 10,048 rows for 10 epochs, with 70 dropped. Many epochs on few rows give

@@ -10,11 +10,11 @@ import (
 
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/keytrust"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // genesisWith publishes a changed copy of the project's genesis, and returns that ledger's folder.

@@ -15,12 +15,12 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/ledger"
 	"github.com/zkuc/zkuc/internal/round"
-	"github.com/zkuc/zkuc/internal/sealed"
 	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 func refused(t testing.TB, err error, fragments ...string) {

@@ -7,7 +7,7 @@ import (
 	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // waiver is the part of a request that frees the trainer from her earlier receipts. Without it she

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/report"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/report"
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn"

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/internal/bench"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/bench"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"

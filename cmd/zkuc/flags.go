@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/internal/cluster"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/table"
 	"github.com/zkuc/zkuc/internal/text"
@@ -175,8 +174,10 @@ func (q *queueFlags) queue(c *console) *unlearn.Queue {
 	if q.URL == "" {
 		return nil
 	}
-	if identity, err := cluster.LoadIdentity(workerIdentity(), false); err == nil && q.Workers == nil {
-		q.Workers = []string{identity.Recipient().String()}
+	if own := (unlearn.Worker{Identity: workerIdentity()}); q.Workers == nil && files.Exists(own.Identity) {
+		if key, err := own.Key(); err == nil {
+			q.Workers = []string{key}
+		}
 	}
 	q.Notice = func(message string) { c.warn("%s", message) }
 	return (*unlearn.Queue)(q)

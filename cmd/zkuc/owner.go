@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/zkuc/zkuc/internal/demo"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/demo"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/models"

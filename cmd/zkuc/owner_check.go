@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/internal/demo"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/demo"
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/unlearn"

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/internal/demo"
-	"github.com/zkuc/zkuc/internal/draft"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/demo"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/draft"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/internal/workdir"

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/internal/drand"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/models"
@@ -77,7 +76,7 @@ func roundCommand(c *console) *cobra.Command {
 	command := sizedAction(c, "round DIR", "Apply the requests, retrain, prove it, and erase what came before", `  zkuc trainer round trainer
   zkuc trainer round trainer --queue postgres://zkuc@db/zkuc --worker age1...
   zkuc trainer round trainer --pulse pulse.json`, 1, 1, func(t *unlearn.Trainer, _ []string) (err error) {
-		if options.Pulses, err = readOptional(pulse, drand.MaxBytes); err != nil {
+		if options.Pulses, err = readOptional(pulse, files.MaxJSONBytes); err != nil {
 			return err
 		}
 		ctx, stop := interruptible()
@@ -126,7 +125,7 @@ func statusCommand(c *console) *cobra.Command {
 			c.say("An interrupted round has made %s, and will go on from there.\n", text.Count(s.Resumable, "proof"))
 		}
 		if s.Pulse > 0 {
-			c.say("It needs quicknet pulse %d, due at %s.\n", s.Pulse, drand.Time(s.Pulse).Format(time.RFC3339))
+			c.say("It needs quicknet pulse %d, due at %s.\n", s.Pulse, s.PulseDue.Format(time.RFC3339))
 		}
 		return result(c, s)
 	})

@@ -8,22 +8,21 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/internal/cluster"
+	"github.com/zkuc/zkuc/unlearn"
 )
 
 func workerCommand(c *console) *cobra.Command {
-	w := cluster.Worker{Log: c.log}
-	var identity string
+	w := unlearn.Worker{Log: c.log}
 	var printKey bool
 	command := c.command("worker --queue URL", "Prove rounds' jobs from a PostgreSQL queue", `  zkuc worker --print-key
-  zkuc worker --queue postgres://zkuc@db/zkuc`, 0, 0, func([]string) (err error) {
-		if identity == "" || w.Cache == "" || w.Parallel < 1 || w.Timeout < time.Second {
+  zkuc worker --queue postgres://zkuc@db/zkuc`, 0, 0, func([]string) error {
+		if w.Identity == "" || w.Cache == "" || w.Parallel < 1 || w.Timeout < time.Second {
 			return errors.New("a worker needs --identity, --cache, a --parallel of 1 or more, and a --job-timeout of 1s or more")
 		}
-		if w.Identity, err = cluster.LoadIdentity(identity, true); err != nil {
+		key, err := w.Key()
+		if err != nil {
 			return err
 		}
-		key := w.Identity.Recipient().String()
 		if printKey {
 			c.say("%s\n", key)
 			return result(c, publicKey{key})
@@ -40,7 +39,7 @@ func workerCommand(c *console) *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&w.URL, "queue", "", "the PostgreSQL `URL`")
 	flags.BoolVar(&printKey, "print-key", false, "print the worker's public key, and stop")
-	flags.StringVar(&identity, "identity", workerIdentity(), "the worker's secret key `file`, made if it is missing")
+	flags.StringVar(&w.Identity, "identity", workerIdentity(), "the worker's secret key `file`, made if it is missing")
 	flags.StringVar(&w.Cache, "cache", userFolder(os.UserCacheDir, "keys"), "the `folder` for proving keys")
 	flags.IntVar(&w.Parallel, "parallel", min(runtime.GOMAXPROCS(0), 4), "proofs under way at once")
 	flags.DurationVar(&w.Timeout, "job-timeout", 5*time.Minute, "the longest that a proof should take; soon after it, the job goes to another worker too")

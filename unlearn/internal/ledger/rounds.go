@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/domain"
-	"github.com/zkuc/zkuc/internal/drand"
-	"github.com/zkuc/zkuc/internal/ecvrf"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
 )
 
 // BlockID is an owner's key and her own number for a block.

@@ -3,8 +3,8 @@ package ledger
 import (
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/ledger/storage"
 	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger/storage"
 )
 
 const (

@@ -8,11 +8,11 @@ import (
 
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/domain"
-	"github.com/zkuc/zkuc/internal/ecvrf"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
 )
 
 // maxRows limits all owners' rows together.

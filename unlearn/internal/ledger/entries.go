@@ -9,11 +9,11 @@ import (
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/domain"
-	"github.com/zkuc/zkuc/internal/drand"
-	"github.com/zkuc/zkuc/internal/ecvrf"
 	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/zkuc/zkuc/internal/report"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/report"
 )
 
 type measure struct {

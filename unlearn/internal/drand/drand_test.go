@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zkuc/zkuc/internal/drand"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
 )
 
 func TestRealPulses(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/ledger/storage"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger/storage"
 )
 
 // HeadName is the file that gives the ledger's length.

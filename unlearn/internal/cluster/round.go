@@ -15,9 +15,9 @@ import (
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/sealed"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/ir"
+	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 const (

@@ -17,9 +17,9 @@ import (
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/domain"
-	"github.com/zkuc/zkuc/internal/ledger/storage"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger/storage"
 )
 
 const loginPage = "<!doctype html><title>Sign in</title>"

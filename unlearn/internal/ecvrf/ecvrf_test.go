@@ -5,8 +5,8 @@ import (
 	"encoding/json"
 	"testing"
 
-	"github.com/zkuc/zkuc/internal/ecvrf"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
 )
 
 func TestTheVectorsOfRFC9381(t *testing.T) {

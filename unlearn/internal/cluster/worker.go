@@ -16,7 +16,7 @@ import (
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/sealed"
+	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 const (

@@ -1,0 +1,45 @@
+package unlearn
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/zkuc/zkuc/unlearn/internal/cluster"
+)
+
+// Worker proves the jobs that rounds put on a [Queue]. It sees their rows and weights.
+type Worker struct {
+	// URL is that of the queue's PostgreSQL database.
+	URL string
+	// Identity is the file with the worker's secret key, and Cache a folder for proving keys.
+	Identity, Cache string
+	// Parallel is the number of proofs under way at once.
+	Parallel int
+	// Timeout is the longest that a proof should take. Soon after, the job goes to another worker too.
+	Timeout time.Duration
+	// Log hears what the worker does. It may be nil.
+	Log func(string)
+}
+
+// Key returns the public key for [Queue.Workers], and first makes the identity if it is missing.
+func (w Worker) Key() (string, error) {
+	identity, err := cluster.LoadIdentity(w.Identity, true)
+	if err != nil {
+		return "", err
+	}
+	return identity.Recipient().String(), nil
+}
+
+// Run returns nil once the context has ended and the proofs under way are done.
+func (w Worker) Run(ctx context.Context) error {
+	if w.Cache == "" || w.Parallel < 1 || w.Timeout < time.Second {
+		return errors.New("a worker needs a cache, a parallel of 1 or more, and a timeout of a second or more")
+	}
+	identity, err := cluster.LoadIdentity(w.Identity, true)
+	if err != nil {
+		return err
+	}
+	worker := cluster.Worker{URL: w.URL, Identity: identity, Cache: w.Cache, Parallel: w.Parallel, Timeout: w.Timeout, Log: oneAtATime(w.Log)}
+	return worker.Run(ctx)
+}
