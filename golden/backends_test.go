@@ -10,9 +10,9 @@ import (
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/backends/r1csexport"
 	"github.com/zkuc/zkuc/golden"
+	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/irtest"
 	"github.com/zkuc/zkuc/internal/schedule"
-	"github.com/zkuc/zkuc/internal/snarkjs"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
@@ -38,7 +38,7 @@ func onZKey(t *testing.T, w *ir.Witness) func([]ir.Element) error {
 	key := testkit.Must(circom.ParseKey(testkit.Must(circom.SetupDev(c.R1CS()))))
 	proof := testkit.Must(key.Prove(testkit.Must(c.Assign(w))))
 	return func(public []ir.Element) error {
-		return circom.Verify(testkit.Must(key.VerificationKeyJSON()), circom.Proof{Proof: proof.Proof, Public: snarkjs.PublicJSON(public)})
+		return circom.Verify(testkit.Must(key.VerificationKeyJSON()), circom.Proof{Proof: proof.Proof, Public: signals.JSON(public)})
 	}
 }
 

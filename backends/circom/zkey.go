@@ -9,6 +9,7 @@ import (
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr/fft"
 
+	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/groth16"
 	"github.com/zkuc/zkuc/internal/iden3"
@@ -129,7 +130,7 @@ func (k *Key) finish(proof groth16.Proof, wires []ir.Element) (out Proof, err er
 	if k.verifying.Verify(proof, public) != nil {
 		return out, verdict.Refusef("the proof does not verify: the witness breaks a constraint of the key's circuit, or the key is damaged")
 	}
-	return Proof{Proof: snarkjs.ProofJSON(proof), Public: snarkjs.PublicJSON(public)}, nil
+	return Proof{Proof: snarkjs.ProofJSON(proof), Public: signals.JSON(public)}, nil
 }
 
 // quotient evaluates a*b - c on the odd roots of twice the domain, which is the basis of a .zkey's H.

@@ -11,6 +11,7 @@ import (
 	"github.com/consensys/gnark/backend/solidity"
 	"golang.org/x/crypto/sha3"
 
+	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/snarkjs"
@@ -61,7 +62,7 @@ func (k *VerifyingKey) SnarkJS(proof Proof, public []ir.Element) (SnarkJS, error
 		return SnarkJS{}, err
 	}
 	key, err := (&snarkjs.Key{Alpha: v.key.G1.Alpha, Beta: v.key.G2.Beta, Gamma: v.key.G2.Gamma, Delta: v.key.G2.Delta, IC: v.key.G1.K}).JSON()
-	return SnarkJS{key, snarkjs.ProofJSON(p.Proof), snarkjs.PublicJSON(public)}, err
+	return SnarkJS{key, snarkjs.ProofJSON(p.Proof), signals.JSON(public)}, err
 }
 
 // FromSnarkJS converts snarkjs's verification_key.json and a proof for it, so that they can be

@@ -2,18 +2,15 @@
 package snarkjs
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"math/big"
 	"slices"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
-	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 	gnarkgroth16 "github.com/consensys/gnark/backend/groth16/bn254"
 	"github.com/consensys/gnark/logger"
 
+	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/groth16"
 	"github.com/zkuc/zkuc/internal/verdict"
@@ -23,7 +20,7 @@ import (
 func init() { logger.Disable() }
 
 // MaxBytes limits each file.
-const MaxBytes = 16 << 20
+const MaxBytes = signals.MaxBytes
 
 // Key is a verification key.
 type Key struct {
@@ -68,27 +65,6 @@ type proofFile struct {
 	scheme
 }
 
-func decode[T keyFile | proofFile | []number](data []byte, into *T) error {
-	if len(data) > MaxBytes {
-		return fmt.Errorf("is larger than the limit of %d bytes", MaxBytes)
-	}
-	// Older versions of rapidsnark pad their output with NUL bytes.
-	data = bytes.TrimPrefix(bytes.TrimRight(data, "\x00 \r\n"), []byte("\xef\xbb\xbf"))
-	err := json.Unmarshal(data, into)
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return fmt.Errorf("byte %d: the JSON has another shape than snarkjs writes; check that it is the right file", mismatch.Offset)
-	}
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fmt.Errorf("byte %d: is truncated or not JSON; check that it is the right file", syntax.Offset)
-	}
-	return err
-}
-
-func encode[T keyFile | proofFile | []string](file T) []byte {
-	data, _ := json.MarshalIndent(file, "", " ") // strings and lists always encode
-	return append(data, '\n')
-}
-
 // JSON returns verification_key.json.
 func (k *Key) JSON() ([]byte, error) {
 	gt, err := bn254.Pair([]bn254.G1Affine{k.Alpha}, []bn254.G2Affine{k.Beta})
@@ -99,13 +75,13 @@ func (k *Key) JSON() ([]byte, error) {
 	for _, p := range k.IC {
 		f.IC = append(f.IC, fromG1(p))
 	}
-	return encode(f), err
+	return signals.Encode(f), err
 }
 
 // ParseKey reads verification_key.json.
 func ParseKey(data []byte) (*Key, error) {
 	var f keyFile
-	if err := decode(data, &f); err != nil {
+	if err := signals.Decode(data, &f); err != nil {
 		return nil, err
 	}
 	if err := f.check(); err != nil {
@@ -129,38 +105,18 @@ func ParseKey(data []byte) (*Key, error) {
 
 // ProofJSON returns proof.json.
 func ProofJSON(p groth16.Proof) []byte {
-	return encode(proofFile{A: fromG1(p.A), B: fromG2(p.B), C: fromG1(p.C), scheme: ours})
+	return signals.Encode(proofFile{A: fromG1(p.A), B: fromG2(p.B), C: fromG1(p.C), scheme: ours})
 }
 
 // ParseProof reads proof.json.
 func ParseProof(data []byte) (groth16.Proof, error) {
 	var f proofFile
-	if err := decode(data, &f); err != nil {
+	if err := signals.Decode(data, &f); err != nil {
 		return groth16.Proof{}, err
 	}
 	p := pointReader{f.check()}
 	proof := groth16.Proof{A: p.g1("pi_a", f.A), B: p.g2("pi_b", f.B), C: p.g1("pi_c", f.C)}
 	return proof, p.err
-}
-
-// PublicJSON returns public.json.
-func PublicJSON(public []field.Element) []byte { return encode(field.Decimals(public)) }
-
-// ParsePublic reads public.json. A number at or above the modulus is refused, not reduced.
-func ParsePublic(data []byte) ([]field.Element, error) {
-	var numbers []number
-	if err := decode(data, &numbers); err != nil {
-		return nil, err
-	}
-	public := make([]field.Element, len(numbers))
-	for i, n := range numbers {
-		v, err := field.ParseBelow(string(n), fr.Modulus())
-		if err != nil {
-			return nil, fmt.Errorf("signal %d %w", i+1, err)
-		}
-		public[i] = field.Big(v)
-	}
-	return public, nil
 }
 
 // ParseClaim reads proof.json and public.json. A fault in either is verdict.ErrInvalid.
@@ -169,11 +125,11 @@ func ParseClaim(proof, public []byte) (groth16.Proof, []field.Element, error) {
 	if err != nil {
 		return points, nil, verdict.Refusef("proof.json: %w", err)
 	}
-	signals, err := ParsePublic(public)
+	values, err := signals.Parse(public)
 	if err != nil {
 		return points, nil, verdict.Refusef("public.json: %w", err)
 	}
-	return points, signals, nil
+	return points, values, nil
 }
 
 // Native returns the key as gnark holds it.
@@ -195,16 +151,4 @@ func (k *Key) Verify(p groth16.Proof, public []field.Element) error {
 	return nil
 }
 
-// number is a decimal string. A bare JSON number is accepted only while JavaScript holds it exactly.
-type number string
-
-func (n *number) UnmarshalJSON(data []byte) error {
-	if data[0] == '"' {
-		return json.Unmarshal(data, (*string)(n))
-	}
-	if _, err := field.ParseBelow(string(data), new(big.Int).Lsh(big.NewInt(1), 53)); err != nil {
-		return fmt.Errorf("the JSON value %.24s is too large to be exact, or not a whole number; write it as a decimal string", data)
-	}
-	*n = number(data)
-	return nil
-}
+type number = signals.Number

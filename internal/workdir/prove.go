@@ -10,9 +10,9 @@ import (
 
 	"github.com/zkuc/zkuc/backends/circom"
 	"github.com/zkuc/zkuc/backends/r1csexport"
+	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/iden3"
-	"github.com/zkuc/zkuc/internal/snarkjs"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/ir"
 )
@@ -82,7 +82,7 @@ func (d *Dir) gnarkProver(prover Prover) (proveFunc, error) {
 		proof, err := key.Prove(p.Witness.Witness)
 		p.Bytes, p.Development = len(proof.Body), key.VerifyingKey().Development()
 		return func() error {
-			return errors.Join(files.Write(d.file(publicFile), snarkjs.PublicJSON(p.Witness.Public()), files.Public), files.Write(d.file(proofFile), proof.Bytes(), files.Public))
+			return errors.Join(files.Write(d.file(publicFile), signals.JSON(p.Witness.Public()), files.Public), files.Write(d.file(proofFile), proof.Bytes(), files.Public))
 		}, err
 	}, err
 }

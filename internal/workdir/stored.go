@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/snarkjs"
@@ -48,7 +49,7 @@ func LoadStored(path string, withProof bool) (s Stored, err error) {
 	if s.Proof, err = gnark.ParseProof(proof); err != nil {
 		return s, fmt.Errorf("%s: %w", s.Dir.file(proofFile), err)
 	}
-	if s.Public, err = snarkjs.ParsePublic(public); err != nil {
+	if s.Public, err = signals.Parse(public); err != nil {
 		return s, verdict.Refusef("%s: %w", s.Dir.file(publicFile), err)
 	}
 	return s, nil

@@ -11,8 +11,8 @@ import (
 	"github.com/zkuc/zkuc/backends/r1csexport"
 	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/golden"
+	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/snarkjs"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
 )
@@ -142,7 +142,7 @@ func (d *Dir) SaveWitness(subject Subject) (*Saved, error) {
 	}
 	if write("input.json", input, files.Secret); d.IsPortable() {
 		write("witness.wtns", r1csexport.Wtns(wires), files.Secret)
-		write(publicFile, snarkjs.PublicJSON(saved.Public), files.Public)
+		write(publicFile, signals.JSON(saved.Public), files.Public)
 	}
 	return saved, err
 }
