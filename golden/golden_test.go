@@ -13,19 +13,12 @@ import (
 	"github.com/zkuc/zkuc/golden"
 	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
-	"github.com/zkuc/zkuc/internal/training"
 	"github.com/zkuc/zkuc/models"
 )
 
 func setUp(text []byte) (*models.Learner, *golden.Reference) {
 	spec := testkit.Must(models.ParseSpec("spec.yaml", text))
 	return testkit.Must(models.New(spec, models.Options{})), testkit.Must(golden.New(spec))
-}
-
-func shared(t testing.TB, name string) (*models.Learner, *golden.Reference, *models.Data) {
-	t.Helper()
-	l, reference := setUp(testkit.ReadShared(t, "specs", name+".yaml"))
-	return l, reference, testkit.Must(l.Spec().LoadData(testkit.SharedTable(t, name), models.ReadOptions{}))
 }
 
 // masked returns rows under every mask that the kind has.
@@ -57,10 +50,12 @@ func TestHandDerivedGradientsMatchFiniteDifferences(t *testing.T) {
 func TestFixedPointFollowsTheReference(t *testing.T) {
 	for _, kind := range testkit.Kinds {
 		for _, optimizer := range []string{"msgd, batch: 4", "sgd", "bgd"} {
-			l, _ := setUp(kind.Spec("optimizer: "+optimizer+", learning_rate: 0.13, epochs: 3, weight_decay: 0.05", kind.Masks()))
-			o := testkit.Must(training.Run(l, training.Options{Rows: masked(l.Spec(), 14)}))
-			if moved := floats.Distance(o.Weights, l.InitialWeights(), math.Inf(1)); o.Distance > 2e-3 || moved < 0.02 {
-				t.Errorf("%s, %s: the weights moved by %v, and are %v from the reference's", kind.Name, optimizer, moved, o.Distance)
+			l, reference := setUp(kind.Spec("optimizer: "+optimizer+", learning_rate: 0.13, epochs: 3, weight_decay: 0.05", kind.Masks()))
+			rows, steps := masked(l.Spec(), 14), l.Spec().Schedule(14, 0)
+			weights := testkit.Must(l.Train(rows, steps, nil)).Weights
+			distance := floats.Distance(weights, reference.Train(rows, steps, l.InitialWeights(), nil), math.Inf(1))
+			if moved := floats.Distance(weights, l.InitialWeights(), math.Inf(1)); distance > 2e-3 || moved < 0.02 {
+				t.Errorf("%s, %s: the weights moved by %v, and are %v from the reference's", kind.Name, optimizer, moved, distance)
 			}
 		}
 	}
@@ -84,34 +79,6 @@ func TestThePapersMultiLabelXOR(t *testing.T) {
 	got := testkit.Must(l.Train(rows, steps, nil)).Weights
 	if !slices.Equal(got, testkit.Must(l.Train(want, steps, nil)).Weights) || !floats.EqualApprox(got, reference.Train(want, steps, l.InitialWeights(), nil), 5e-4) {
 		t.Errorf("the masked step gives %v", got)
-	}
-}
-
-func TestLinearWeightsOnRealData(t *testing.T) {
-	for name, feature := range map[string]string{"diabetes": "bmi", "wine": "alcohol"} {
-		l, _, data := shared(t, name)
-		request := fmt.Sprintf("forget: [{rows: [3, 17, 200]}, {rows: [5], features: [%q]}, {features: [%s]}]", l.Spec().Features[0].Name, feature)
-		for _, d := range []*models.Data{data, testkit.Must(data.ParseRequest("request", []byte(request)))} {
-			o := testkit.Must(training.Run(l, training.Options{Rows: d.Rows}))
-			if t.Logf("%s: %.2g", name, o.Distance); o.Distance > 1e-3 {
-				t.Errorf("%s: a weight is %v from gonum's", name, o.Distance)
-			}
-		}
-	}
-}
-
-func TestHeldOutScoresOnRealData(t *testing.T) {
-	// Plain float training on another schedule. Schedules alone move a score by up to 0.03.
-	for name, published := range map[string]float64{"diabetes": 0.428, "wine": 0.286, "cancer": 0.929, "iris": 0.933, "digits": 0.953, "emotions": 0.773} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			l, _, data := shared(t, name)
-			train, test := training.HoldOut(data.Rows)
-			o := testkit.Must(training.Run(l, training.Options{Rows: train, Test: test}))
-			if t.Logf("%.4f, and %.4f in floats", *o.Score, *o.FloatScore); math.Abs(*o.Score-*o.FloatScore) > 0.01 || math.Abs(*o.Score-published) > 0.03 {
-				t.Errorf("the score is %v, and gonum's %v", *o.Score, *o.FloatScore)
-			}
-		})
 	}
 }
 

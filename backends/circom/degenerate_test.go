@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/backends/circom"
-	"github.com/zkuc/zkuc/internal/iden3"
+	"github.com/zkuc/zkuc/backends/internal/iden3"
 	"github.com/zkuc/zkuc/internal/testkit"
 )
 

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/groth16"
+	"github.com/zkuc/zkuc/backends/internal/groth16"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 

@@ -5,12 +5,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/zkuc/zkuc/internal/iden3"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/ir"
 )
 
-func loadPowers(t testing.TB, p *iden3.Powers, circuits ...*Circuit) *PowersOfTau {
+func loadPowers(t testing.TB, p *testkit.PowersOfTau, circuits ...*Circuit) *PowersOfTau {
 	t.Helper()
 	return testkit.Must(LoadPowersOfTau(testkit.Write(t, t.TempDir(), "generated.ptau", p.Bytes()), circuits...))
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/msm"
+	"github.com/zkuc/zkuc/backends/internal/msm"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 

@@ -3,7 +3,7 @@ package gnark
 import (
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 
-	"github.com/zkuc/zkuc/internal/groth16"
+	"github.com/zkuc/zkuc/backends/internal/groth16"
 )
 
 // Degenerate reports whether the key's own points show that anyone can forge proofs under it, as

@@ -14,7 +14,7 @@ import (
 	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/snarkjs"
+	"github.com/zkuc/zkuc/backends/internal/snarkjs"
 	"github.com/zkuc/zkuc/ir"
 )
 

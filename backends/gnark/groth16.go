@@ -12,8 +12,8 @@ import (
 
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/gates"
-	"github.com/zkuc/zkuc/internal/groth16"
-	"github.com/zkuc/zkuc/internal/msm"
+	"github.com/zkuc/zkuc/backends/internal/groth16"
+	"github.com/zkuc/zkuc/backends/internal/msm"
 	"github.com/zkuc/zkuc/internal/r1cs"
 	"github.com/zkuc/zkuc/ir"
 )

@@ -12,7 +12,7 @@ import (
 	gnarkgroth16 "github.com/consensys/gnark/backend/groth16/bn254"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/groth16"
+	"github.com/zkuc/zkuc/backends/internal/groth16"
 	"github.com/zkuc/zkuc/ir"
 )
 

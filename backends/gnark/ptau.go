@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/ptau"
+	"github.com/zkuc/zkuc/backends/internal/ptau"
 )
 
 // PowersOfTau is a checked snarkjs .ptau file.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/zkuc/zkuc/internal/determine"
 	"github.com/zkuc/zkuc/internal/gates"
-	"github.com/zkuc/zkuc/internal/iden3"
+	"github.com/zkuc/zkuc/backends/internal/iden3"
 	"github.com/zkuc/zkuc/internal/r1cs"
 	"github.com/zkuc/zkuc/ir"
 )

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zkuc/zkuc/cmd/zkuc/internal/bench"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 )
 
@@ -50,7 +50,7 @@ func benchCommand(c *console) *cobra.Command {
 		return result(c, results)
 	})
 	flags := command.Flags()
-	flags.StringSliceVar(&f.Backends, "backends", bench.Backends, "which to measure")
+	flags.StringSliceVar(&f.Backends, "backends", bench.Backends(), "which to measure")
 	flags.IntVar(&f.Runs, "runs", 5, "proofs on each back end")
 	flags.IntVar(&f.BuildRuns, "setup-runs", 3, "compilations and set-ups on each back end")
 	choice(command, &f.circuit, "circuit", workdir.Step, `"step", "predict" or "detect"`, workdir.Step, workdir.Predict, workdir.Detect)

@@ -10,11 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/backends"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/keytrust"
 	"github.com/zkuc/zkuc/internal/verdict"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/unlearn"
 )
 
@@ -42,7 +43,7 @@ func beginCommand(c *console) *cobra.Command {
 				return err
 			}
 			c.begin("preparing the ceremony")
-			powers, err := loadPowers(c, d, ptau)
+			powers, err := loadPowers(c, d.Dir, ptau)
 			if err != nil {
 				return err
 			}
@@ -67,11 +68,24 @@ type written struct {
 	File string `json:"file"`
 }
 
+// readCeremony asks each target that has ceremonies, since a transcript names none.
+func readCeremony(path string) (backend.Ceremony, error) {
+	var refusals []error
+	for _, target := range backend.Those[backend.Ceremonial](backends.Targets) {
+		ceremony, err := target.ReadCeremony(path)
+		if err == nil {
+			return ceremony, nil
+		}
+		refusals = append(refusals, err)
+	}
+	return nil, errors.Join(refusals...)
+}
+
 func contributeCommand(c *console) *cobra.Command {
 	var name string
 	command := c.command("contribute TRANSCRIPT --name NAME", "Add your randomness to a transcript",
 		`  zkuc ceremony contribute transcript --name "first party"`, 1, 1, func(args []string) error {
-			ceremony, err := workdir.ReadCeremony(args[0])
+			ceremony, err := readCeremony(args[0])
 			if err != nil {
 				return err
 			}
@@ -93,8 +107,8 @@ func contributeCommand(c *console) *cobra.Command {
 }
 
 // derive verifies a transcript, and lists its contributions.
-func derive(c *console, d *workdir.Dir, transcript, ptau string) ([]*gnark.ProvingKey, keytrust.Report, error) {
-	ceremony, err := workdir.ReadCeremony(transcript)
+func derive(c *console, d *workdir.Dir, transcript, ptau string) ([]backend.ProvingKey, keytrust.Report, error) {
+	ceremony, err := readCeremony(transcript)
 	if err != nil {
 		return nil, keytrust.Report{}, err
 	}
@@ -103,7 +117,7 @@ func derive(c *console, d *workdir.Dir, transcript, ptau string) ([]*gnark.Provi
 	if err != nil {
 		return nil, keytrust.Report{}, err
 	}
-	keys, err := d.DeriveKeys(powers, ceremony)
+	keys, err := powers.Keys(ceremony)
 	if err != nil {
 		return nil, keytrust.Report{}, fmt.Errorf("%s: %w", transcript, err)
 	}
@@ -141,7 +155,7 @@ func verifyCeremonyCommand(c *console) *cobra.Command {
 				receipts = append(receipts, r.Contributions[at].Receipt)
 			}
 			c.say("The transcript is valid.\n")
-			r = r.Grade(gnark.Groth16, receipts)
+			r = r.Grade(d.Backend, receipts)
 			err = judgeTrust(c, r, trust)
 			return errors.Join(err, result(c, struct {
 				outcome
@@ -177,7 +191,7 @@ func finishCommand(c *console) *cobra.Command {
 			}
 			warnOfUnknownFile(c, ptau, r.PublicFile)
 			c.say("Names prove nothing. A verdict under these keys is green only for someone who names a receipt above.\n")
-			return reportKeys(c, d, keysWritten{Development: r.Development, PublicFile: r.PublicFile}, start)
+			return reportKeys(c, d.Dir, keysWritten{Development: r.Development, PublicFile: r.PublicFile}, start)
 		})
 	ptauFlag(command, &ptau)
 	command.Flags().BoolVar(&force, "force", false, forceUsage)

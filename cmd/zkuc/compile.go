@@ -11,12 +11,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend/folder"
 	"github.com/zkuc/zkuc/internal/text"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 )
 
-func build(c *console, specPath, out string, settings workdir.Settings) (*workdir.Dir, error) {
+func build(c *console, specPath, out string, settings folder.Settings) (*workdir.Dir, error) {
 	spec, err := models.LoadSpec(specPath)
 	if err != nil {
 		return nil, err
@@ -25,25 +26,22 @@ func build(c *console, specPath, out string, settings workdir.Settings) (*workdi
 	if err != nil {
 		return nil, err
 	}
-	if err := afford(c, d, workdir.Compiling); err != nil {
+	if err := afford(c, d.Dir, folder.Compiling); err != nil {
 		return nil, err
 	}
 	return d, d.Compile()
 }
 
 type compiled struct {
-	workdir.Summary
-	Members     []workdir.Summary `json:"circuits,omitempty"`
-	SetupMemory int64             `json:"estimated_setup_bytes"`
-	ProveMemory int64             `json:"estimated_prove_bytes"`
+	folder.Summary
+	Members     []folder.Summary `json:"circuits,omitempty"`
+	SetupMemory int64            `json:"estimated_setup_bytes"`
+	ProveMemory int64            `json:"estimated_prove_bytes"`
 }
 
 func summarize(d *workdir.Dir) compiled {
-	out := compiled{Summary: d.Summary}
-	for _, member := range d.Each() {
-		setup, prove := member.Memory()
-		out.SetupMemory, out.ProveMemory = max(out.SetupMemory, setup), max(out.ProveMemory, prove)
-	}
+	peaks := d.Memory()
+	out := compiled{Summary: d.Summary, SetupMemory: peaks.Setup, ProveMemory: peaks.Prove}
 	for _, member := range d.Members {
 		out.Members = append(out.Members, member.Summary)
 	}
@@ -51,7 +49,7 @@ func summarize(d *workdir.Dir) compiled {
 }
 
 func compileCommand(c *console) *cobra.Command {
-	var settings workdir.Settings
+	var settings folder.Settings
 	var out string
 	command := c.command("compile SPEC -o DIR", "Compile a spec to a circuit", `  zkuc compile spec.yaml --target groth16 -o build
   zkuc compile spec.yaml --target circom --circuit predict -o build
@@ -85,7 +83,7 @@ func compileCommand(c *console) *cobra.Command {
 }
 
 // buildOrOpen accepts a spec, or a folder that compile wrote.
-func buildOrOpen(c *console, path string, settings workdir.Settings) (*workdir.Dir, error) {
+func buildOrOpen(c *console, path string, settings folder.Settings) (*workdir.Dir, error) {
 	if info, err := os.Stat(path); err != nil || !info.IsDir() {
 		return build(c, path, "", settings)
 	}
@@ -93,7 +91,7 @@ func buildOrOpen(c *console, path string, settings workdir.Settings) (*workdir.D
 	if err != nil {
 		return nil, err
 	}
-	if err := afford(c, d, workdir.Compiling); err != nil {
+	if err := afford(c, d.Dir, folder.Compiling); err != nil {
 		return nil, err
 	}
 	for _, member := range d.Each() {
@@ -105,7 +103,7 @@ func buildOrOpen(c *console, path string, settings workdir.Settings) (*workdir.D
 }
 
 func inspectCommand(c *console) *cobra.Command {
-	var settings workdir.Settings
+	var settings folder.Settings
 	var showIR bool
 	command := c.command("inspect SPEC|DIR", "Show a circuit's cost by part, or its IR", `  zkuc inspect spec.yaml --target plonk
   zkuc inspect build --ir`, 1, 1, func(args []string) error {
@@ -139,7 +137,7 @@ func inspectCommand(c *console) *cobra.Command {
 }
 
 // refuseEarly finds a variant that will not fit, before minutes are spent on those that do.
-func refuseEarly(specPath string, variants []workdir.Settings) error {
+func refuseEarly(specPath string, variants []folder.Settings) error {
 	spec, err := models.LoadSpec(specPath)
 	if err != nil {
 		return err
@@ -149,7 +147,7 @@ func refuseEarly(specPath string, variants []workdir.Settings) error {
 		if err != nil {
 			return err
 		}
-		if _, err := d.Afford(workdir.Compiling); err != nil {
+		if _, err := d.Afford(folder.Compiling); err != nil {
 			return fmt.Errorf("%w; --circuit, --target and --range-checks choose what is checked", err)
 		}
 	}
@@ -157,25 +155,25 @@ func refuseEarly(specPath string, variants []workdir.Settings) error {
 }
 
 func checkCommand(c *console) *cobra.Command {
-	var settings workdir.Settings
+	var settings folder.Settings
 	var command *cobra.Command
 	command = c.command("check SPEC|DIR", "Look for under-constrained wires", `  zkuc check spec.yaml
   zkuc check spec.yaml --circuit step --target plonk`, 1, 1, func(args []string) error {
-		variants := []workdir.Settings{settings}
+		variants := []folder.Settings{settings}
 		if info, err := os.Stat(args[0]); err == nil && !info.IsDir() {
-			variants = settings.Variants(command.Flags().Changed("target"))
+			variants = workdir.Variants(settings, command.Flags().Changed("target"))
 			if err := refuseEarly(args[0], variants); err != nil {
 				return err
 			}
 		}
-		progress, checked := c.begin("checking"), []workdir.Settings{}
+		progress, checked := c.begin("checking"), []folder.Settings{}
 		for i, variant := range variants {
 			d, err := buildOrOpen(c, args[0], variant)
 			if err != nil {
 				return err
 			}
 			for _, m := range d.Each() {
-				if err := m.Determined(); err != nil {
+				if err := m.Lowered.Determined(); err != nil {
 					return fmt.Errorf("the %s circuit for %s with %s: %w", m.Circuit, m.Target, m.RangeChecks, err)
 				}
 				checked = append(checked, m.Settings)
@@ -188,7 +186,7 @@ func checkCommand(c *console) *cobra.Command {
 		c.say("In each, the inputs determine every wire that the outputs and requirements depend on.\nThat does not show that the circuit computes the right thing, or that its keys are sound.\n")
 		return result(c, struct {
 			outcome
-			Checked []workdir.Settings `json:"checked"`
+			Checked []folder.Settings `json:"checked"`
 		}{outcomeOf(nil), checked})
 	})
 	command.Long = "Shows that a circuit's inputs determine its wires. Without flags it checks every circuit of the\nspec in every lowering."

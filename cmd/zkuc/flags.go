@@ -7,10 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/zkuc/zkuc/backends"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend/folder"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/table"
 	"github.com/zkuc/zkuc/internal/text"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn"
 )
@@ -44,13 +46,13 @@ func spareInputs(outputs []string, inputs ...string) error {
 	return nil
 }
 
-func backendFlags(command *cobra.Command, s *workdir.Settings, targets ...string) {
-	choice(command, &s.Target, "target", workdir.Groth16, "the back end: "+text.List(targets), targets...)
-	choice(command, &s.RangeChecks, "range-checks", "", `"lookups", the default where the target has them, or "bits"`, workdir.Lookups, workdir.Bits)
+func backendFlags(command *cobra.Command, s *folder.Settings, targets ...string) {
+	choice(command, &s.Target, "target", targets[0], "the back end: "+text.List(targets), targets...)
+	choice(command, &s.RangeChecks, "range-checks", "", `"lookups", the default where the target has them, or "bits"`, folder.Lookups, folder.Bits)
 }
 
-func circuitFlags(command *cobra.Command, s *workdir.Settings) {
-	backendFlags(command, s, workdir.Targets...)
+func circuitFlags(command *cobra.Command, s *folder.Settings) {
+	backendFlags(command, s, backends.Targets.Names()...)
 	choice(command, &s.Circuit, "circuit", "", `"step", "predict", "detect", or "unlearn" for all that a project needs`, workdir.Step, workdir.Predict, workdir.Detect, workdir.Unlearn)
 	command.Flags().IntVar(&s.Steps, "steps", 0, "training steps in one proof of the step circuit")
 }

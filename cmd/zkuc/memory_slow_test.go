@@ -11,9 +11,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend/folder"
 	"github.com/zkuc/zkuc/internal/memory"
 	"github.com/zkuc/zkuc/internal/testkit"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 )
 
@@ -39,9 +40,9 @@ func TestSlowTheEstimateOfCompilingIsNearItsPeak(t *testing.T) {
 	kind := testkit.Kind{Name: "t", Label: testkit.Classes, Model: "kind: mlp, hidden: [24, 24]"}
 	dir, text := t.TempDir(), kind.Spec("optimizer: msgd, batch: 32, learning_rate: 0.5, epochs: 1", kind.Masks())
 	spec := testkit.Must(models.LoadSpec(testkit.Write(t, dir, "spec.yaml", text)))
-	for _, target := range []string{workdir.Groth16, workdir.PLONK, workdir.Circom} {
+	for _, target := range []string{"groth16", "plonk", "circom"} {
 		peak := peakOf(t, dir, "compile", "spec.yaml", "-o", "out", "--target", target)
-		need := testkit.Must(testkit.Must(workdir.Plan("", spec, workdir.Settings{Target: target})).Need(workdir.Compiling))
+		need := testkit.Must(testkit.Must(workdir.Plan("", spec, folder.Settings{Target: target})).Need(folder.Compiling))
 		t.Logf("%s: estimated %s, took %s", target, need.Peak, peak)
 		if need.Peak < peak*3/4 || need.Peak > 2*peak {
 			t.Errorf("%s: the estimate is far off", target)

@@ -7,7 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/folder"
 	"github.com/zkuc/zkuc/models"
 )
 
@@ -76,7 +78,7 @@ func predictCommand(c *console) *cobra.Command {
 	flags := tableFlags{ReadOptions: models.ReadOptions{Unlabeled: true}}
 	var dir string
 	var row int
-	var prover workdir.Prover
+	var prover backend.ProverChoice
 	command := c.command("predict MODEL DATA", "Predict with a model from `zkuc train -o`, with or without a proof", `  zkuc predict model.json new.csv
   zkuc compile spec.yaml --circuit predict -o serve && zkuc setup serve --dev
   zkuc predict model.json new.csv --row 3 --prove serve && zkuc verify serve`, 2, 2, func(args []string) error {
@@ -114,7 +116,7 @@ func predictCommand(c *console) *cobra.Command {
 	return command
 }
 
-func provePrediction(c *console, dir string, subject workdir.Subject, prover workdir.Prover) (*proved, error) {
+func provePrediction(c *console, dir string, subject workdir.Subject, prover backend.ProverChoice) (*proved, error) {
 	d, err := workdir.Open(dir)
 	if err != nil {
 		return nil, err
@@ -122,7 +124,7 @@ func provePrediction(c *console, dir string, subject workdir.Subject, prover wor
 	if d.Circuit != workdir.Predict {
 		return nil, fmt.Errorf("%s: holds the %s circuit; compile with --circuit predict", dir, d.Circuit)
 	}
-	if err := afford(c, d, workdir.Proving); err != nil {
+	if err := afford(c, d.Dir, folder.Proving); err != nil {
 		return nil, err
 	}
 	c.begin("proving")

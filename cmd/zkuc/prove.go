@@ -7,9 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/folder"
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/keytrust"
-	"github.com/zkuc/zkuc/internal/workdir"
 )
 
 // subjectFlags says what a witness is about.
@@ -25,11 +27,11 @@ func (f *subjectFlags) add(command *cobra.Command) {
 	command.Flags().IntVar(&f.firstRow, "row", 1, "start at this row of the table")
 }
 
-func (f *subjectFlags) load(c *console, dir, table string, task workdir.Task) (d *workdir.Dir, s workdir.Subject, err error) {
+func (f *subjectFlags) load(c *console, dir, table string, task folder.Task) (d *workdir.Dir, s workdir.Subject, err error) {
 	if d, err = workdir.Open(dir); err != nil {
 		return nil, s, err
 	}
-	if err := afford(c, d, task); err != nil {
+	if err := afford(c, d.Dir, task); err != nil {
 		return nil, s, err
 	}
 	if f.model != "" {
@@ -46,7 +48,7 @@ func witnessCommand(c *console) *cobra.Command {
 	var flags subjectFlags
 	command := c.command("witness DIR DATA", "Compute a circuit's witness for the table's first batch",
 		"  zkuc witness build table.csv --mask request.yaml", 2, 2, func(args []string) error {
-			d, subject, err := flags.load(c, args[0], args[1], workdir.Compiling)
+			d, subject, err := flags.load(c, args[0], args[1], folder.Compiling)
 			if err != nil {
 				return err
 			}
@@ -55,7 +57,7 @@ func witnessCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if d.IsPortable() && workdir.HasProof(d.Path) {
+			if saved.DisplacedProof {
 				c.warn("public.json now belongs to this witness, and no longer to the proof in %s", d.Path)
 			}
 			c.say("%s: wrote %s. The witness is secret.\n", d.Path, strings.Join(saved.Files, ", "))
@@ -88,14 +90,14 @@ func reportProof(c *console, dir string, p *workdir.Proved) proved {
 	return out
 }
 
-func zkeyFlags(command *cobra.Command, prover *workdir.Prover) {
-	command.Flags().StringVar(&prover.ZKey, "zkey", "", "a .zkey `file` to use in place of the folder's")
+func zkeyFlags(command *cobra.Command, prover *backend.ProverChoice) {
+	command.Flags().StringVar(&prover.Key, "zkey", "", "a .zkey `file` to use in place of the folder's")
 	command.Flags().BoolVar(&prover.Force, "force", false, "replace the folder's verification_key.json even if zkuc did not make it")
 }
 
 func proveCommand(c *console) *cobra.Command {
 	var flags subjectFlags
-	var prover workdir.Prover
+	var prover backend.ProverChoice
 	var wtns string
 	command := c.command("prove DIR DATA", "Prove a step on the table's first batch", `  zkuc prove build table.csv --mask request.yaml
   zkuc prove build table.csv --prover rapidsnark
@@ -104,18 +106,19 @@ func proveCommand(c *console) *cobra.Command {
 			return errors.New("give either a table or --wtns; see `zkuc prove --help`")
 		}
 		ctx, stop := context.Background(), func() {}
-		if prover.Name != workdir.Native {
+		if prover.Name != backend.Native {
 			ctx, stop = interruptible() // so that the witness file is removed
 		}
 		defer stop()
-		if c.begin("proving"); wtns != "" {
+		c.begin("proving")
+		if wtns != "" {
 			p, err := workdir.ProveWtns(ctx, args[0], wtns, prover)
 			if err != nil {
 				return err
 			}
 			return result(c, reportProof(c, args[0], p))
 		}
-		d, subject, err := flags.load(c, args[0], args[1], workdir.Proving)
+		d, subject, err := flags.load(c, args[0], args[1], folder.Proving)
 		if err != nil {
 			return err
 		}
@@ -128,7 +131,7 @@ func proveCommand(c *console) *cobra.Command {
 		return result(c, out)
 	})
 	flags.add(command)
-	choice(command, &prover.Name, "prover", workdir.Native, `for a .zkey: "native", "rapidsnark" or "snarkjs"`, workdir.Native, "rapidsnark", "snarkjs")
+	choice(command, &prover.Name, "prover", backend.Native, `for a .zkey: "native", "rapidsnark" or "snarkjs"`, backend.Native, "rapidsnark", "snarkjs")
 	command.Flags().StringVar(&prover.Path, "prover-path", "", "that prover's executable, if it is not on PATH")
 	zkeyFlags(command, &prover)
 	command.Flags().StringVar(&wtns, "wtns", "", "prove this .wtns `file` in place of a table")
@@ -144,15 +147,16 @@ func exportCommand(c *console) *cobra.Command {
 			return err
 		}
 		c.say("wrote %s\n", strings.Join(names, ", "))
-		if key.Degenerate() {
+		development := key != nil && key.Development()
+		if development && key.Degenerate() {
 			c.warn(keytrust.DegenerateWarning)
-		} else if key.Development() {
+		} else if development {
 			c.warn(developmentWarning)
 		}
 		return result(c, struct {
 			Files       []string `json:"files"`
 			Development bool     `json:"development"`
-		}{names, key.Development()})
+		}{names, development})
 	})
 	choice(command, &options.Format, "format", workdir.Solidity, `"solidity" or "snarkjs"`, workdir.Solidity, workdir.SnarkJS)
 	outFlag(command, &options.Out, "the `folder` to write (default: DIR/FORMAT)")

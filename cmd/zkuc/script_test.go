@@ -13,11 +13,20 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/zkuc/zkuc/backends"
+	"github.com/zkuc/zkuc/internal/backend/toy"
 	"github.com/zkuc/zkuc/internal/testkit"
 )
 
-// TestMain puts the test binary on PATH as zkuc.
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"zkuc": main}) }
+// TestMain puts the test binary on PATH as zkuc, and as toy-zkuc with two more targets.
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"zkuc": main, "toy-zkuc": mainWithToys})
+}
+
+func mainWithToys() {
+	backends.Targets.Add(toy.Target{}, toy.Keyless{})
+	main()
+}
 
 func TestScripts(t *testing.T) { runScripts(t, "script") }
 

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/keytrust"
-	"github.com/zkuc/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/folder"
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
 )
 
 const (
@@ -31,13 +31,14 @@ func setupCommand(c *console) *cobra.Command {
 	command := c.command("setup DIR --dev|--ptau FILE", "Make a circuit's keys", `  zkuc setup build --dev
   zkuc setup build --ptau ppot_0080_15.ptau
   zkuc setup anyones/circuit.r1cs --dev`, 1, 1, func(args []string) error {
+		start := time.Now()
+		d, err := workdir.OpenForSetup(args[0])
+		if err == nil && d.Backend.Info().Keyless {
+			c.say("%s: target %s has no keys, so there is nothing to set up\n", d.Path, d.Target)
+			return result(c, keysWritten{Seconds: seconds(start)})
+		}
 		if !dev && ptau == "" {
 			return errors.New("choose --dev or --ptau FILE")
-		}
-		start := time.Now()
-		d, err := workdir.Open(args[0])
-		if dir, file := workdir.R1CSPlace(args[0]); errors.Is(err, workdir.ErrNotCompiled) && files.Exists(file) {
-			d, err = workdir.ForeignR1CS(dir, file), nil
 		}
 		if err == nil && !force {
 			err = d.GuardKeys()
@@ -45,11 +46,12 @@ func setupCommand(c *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := afford(c, d, workdir.SettingUp); err != nil {
+		if err := afford(c, d, folder.SettingUp); err != nil {
 			return err
 		}
 		written := keysWritten{Development: true}
-		if c.begin("setting up"); dev {
+		c.begin("setting up")
+		if dev {
 			err = d.SetupDev()
 		} else {
 			written, err = setupFromPowers(c, d, ptau)
@@ -66,11 +68,8 @@ func setupCommand(c *console) *cobra.Command {
 	return command
 }
 
-func reportKeys(c *console, d *workdir.Dir, written keysWritten, start time.Time) error {
-	for _, member := range d.Each() {
-		written.KeyBytes += member.KeyBytes()
-	}
-	written.Seconds = seconds(start)
+func reportKeys(c *console, d *folder.Dir, written keysWritten, start time.Time) error {
+	written.KeyBytes, written.Seconds = d.KeyBytes(), seconds(start)
 	c.say("%s: keys written (%.1f MiB, %.1f s)\n", d.Path, float64(written.KeyBytes)/(1<<20), written.Seconds)
 	if written.Development {
 		c.warn(developmentWarning)
@@ -78,7 +77,7 @@ func reportKeys(c *console, d *workdir.Dir, written keysWritten, start time.Time
 	return result(c, written)
 }
 
-func loadPowers(c *console, d *workdir.Dir, path string) (*gnark.PowersOfTau, error) {
+func loadPowers(c *console, d *folder.Dir, path string) (backend.Powers, error) {
 	powers, err := d.LoadPowers(path)
 	if err == nil {
 		warnOfUnknownFile(c, path, powers.PublicName())
@@ -92,14 +91,15 @@ func warnOfUnknownFile(c *console, path, publicName string) {
 	}
 }
 
-func setupFromPowers(c *console, d *workdir.Dir, path string) (keysWritten, error) {
+func setupFromPowers(c *console, d *folder.Dir, path string) (keysWritten, error) {
 	powers, err := loadPowers(c, d, path)
 	if err != nil {
 		return keysWritten{}, err
 	}
 	development, err := d.SetupAlone(powers)
 	if err == nil && development {
-		c.warn("Groth16 needs a ceremony, and this one has a single party; have others add to %s with `zkuc ceremony contribute`", filepath.Join(d.Path, workdir.TranscriptFile))
+		c.warn("%s needs a ceremony, and this one has a single party; have others add to %s with `zkuc ceremony contribute`",
+			d.Backend.Info().Title, filepath.Join(d.Path, folder.TranscriptFile))
 	}
 	return keysWritten{Development: development, PublicFile: powers.PublicName()}, err
 }

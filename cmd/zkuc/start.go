@@ -6,14 +6,17 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/zkuc/zkuc/backends"
 	"github.com/zkuc/zkuc/cmd/zkuc/internal/demo"
 	"github.com/zkuc/zkuc/cmd/zkuc/internal/draft"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/folder"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/text"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 )
 
@@ -82,12 +85,20 @@ func schemaCommand(c *console) *cobra.Command {
 	})
 }
 
-// projectBackend checks the back end of a project.
-func projectBackend(s workdir.Settings) error {
-	if s.Target != workdir.Groth16 && s.Target != workdir.PLONK {
-		return errors.New("a project's --target is groth16 or plonk")
+// projectTargets lists those whose keys a ledger can hold.
+func projectTargets() (names []string) {
+	for _, system := range backend.Those[backend.System](backends.Targets) {
+		names = append(names, system.Info().Name)
 	}
-	if s.RangeChecks != "" && s.RangeChecks != workdir.Lookups && s.RangeChecks != workdir.Bits {
+	return names
+}
+
+// projectBackend checks the back end of a project.
+func projectBackend(s folder.Settings) error {
+	if !slices.Contains(projectTargets(), s.Target) {
+		return errors.New("a project's --target is " + strings.Join(projectTargets(), " or "))
+	}
+	if s.RangeChecks != "" && s.RangeChecks != folder.Lookups && s.RangeChecks != folder.Bits {
 		return errors.New("--range-checks is lookups or bits")
 	}
 	return nil
@@ -95,7 +106,7 @@ func projectBackend(s workdir.Settings) error {
 
 func demoCommand(c *console) *cobra.Command {
 	var flags tableFlags
-	var settings workdir.Settings
+	var settings folder.Settings
 	var queue queueFlags
 	var dir, spec, data string
 	command := c.command("demo", "Run a whole project: three owners, two rounds and an audit", `  zkuc demo
@@ -103,7 +114,7 @@ func demoCommand(c *console) *cobra.Command {
 		if err := projectBackend(settings); err != nil {
 			return err
 		}
-		d := &demo.Demo{Dir: dir, Options: settings.Options(), Queue: queue.queue(c), Say: c.say, Stage: c.begin}
+		d := &demo.Demo{Dir: dir, Settings: settings, Queue: queue.queue(c), Say: c.say, Stage: c.begin}
 		if spec != "" {
 			if d.Spec, err = models.LoadSpec(spec); err != nil {
 				return err
@@ -134,7 +145,7 @@ func demoCommand(c *console) *cobra.Command {
 	command.Flags().StringVar(&data, "data", "", "your own `table`, which is split among the owners")
 	command.MarkFlagsRequiredTogether("spec", "data")
 	flags.addWithMask(command)
-	backendFlags(command, &settings, workdir.Groth16, workdir.PLONK)
+	backendFlags(command, &settings, projectTargets()...)
 	queue.add(command)
 	return command
 }

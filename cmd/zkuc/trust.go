@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/internal/keytrust"
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/unlearn"
 )
 
@@ -47,7 +47,7 @@ func describeTrust(c *console, r unlearn.KeyReport) {
 
 // judgeTrust describes the level of a check that passed, and refuses if --strict is not met.
 func judgeTrust(c *console, r keytrust.Report, t unlearn.Trust) error {
-	describeTrust(c, r)
+	describeTrust(c, unlearn.KeyReport(r))
 	if t.Strict {
 		return r.RequireGreen()
 	}

@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/keytrust"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/internal/verdict"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/unlearn"
 )
 
@@ -34,14 +34,15 @@ func verifyCommand(c *console) *cobra.Command {
   zkuc verify build --model COMMITMENT
   zkuc verify build --ptau FILE --transcript FILE --contribution RECEIPT --strict`, 1, 1, func(args []string) error {
 		start := time.Now()
-		s, err := workdir.LoadStored(args[0], true)
+		s, err := workdir.LoadStored(args[0])
 		if err != nil {
 			return err
 		}
-		if err := s.Key.Verify(s.Proof, s.Public); err != nil {
+		if err := s.Verifier.Verify(s.Body, s.Public); err != nil {
 			return verdict.Refusef("%s: %w", args[0], err)
 		}
-		out := verified{Seconds: seconds(start), Development: s.Key.Development(), Signals: s.Named(), Bytes: len(s.Proof.Body)}
+		out := verified{Seconds: seconds(start), Signals: s.Named(), Bytes: len(s.Body)}
+		out.Development = s.Key != nil && s.Key.Development()
 		if model != "" && !slices.Equal(slices.Concat(out.Signals["model"], out.Signals["weights_after"]), []string{model}) {
 			return verdict.Refusef("%s: the proof holds, but not for the model with that commitment", args[0])
 		}
@@ -52,7 +53,7 @@ func verifyCommand(c *console) *cobra.Command {
 		for _, name := range slices.Sorted(maps.Keys(out.Signals)) {
 			c.say("  %s: %s\n", name, strings.Join(out.Signals[name], " "))
 		}
-		if s.Dir != nil && s.Dir.Circuit == workdir.Predict {
+		if s.Dir.Circuit == workdir.Predict {
 			features, outputs := s.Dir.Learner.DecodePrediction(s.Public)
 			out.Prediction = describePrediction(c, s.Dir.Learner.Spec(), features, outputs)
 		}
@@ -69,14 +70,17 @@ func verifyCommand(c *console) *cobra.Command {
 // judgeFolderKey confirms the folder's key against the folder's spec, if its sources are named.
 func judgeFolderKey(c *console, dir string, s workdir.Stored, trust unlearn.Trust) (keytrust.Report, error) {
 	receipts, err := keytrust.ParseReceipts(trust.Contributions)
+	if s.Dir.Backend.Info().Keyless {
+		return keytrust.Keyless(), err
+	}
 	sources := keytrust.Sources{PowersOfTau: trust.PowersOfTau, Transcript: trust.Transcript}
 	if err != nil || !sources.Given() {
 		return keytrust.Unconfirmed(s.Key), err
 	}
-	if s.Dir == nil || s.Dir.IsPortable() {
+	if _, ok := s.Dir.Backend.(backend.Interchange); ok {
 		return keytrust.Report{}, fmt.Errorf("%s: zkuc cannot confirm a key in snarkjs's format; use `snarkjs zkey verify`", dir)
 	}
 	c.begin("confirming the key")
-	r, _, err := sources.Confirm(s.Dir, []*gnark.VerifyingKey{s.Key})
-	return r.Grade(s.Key.System(), receipts), err
+	r, _, err := sources.Confirm(s.Dir.Dir, []backend.VerifyingKey{s.Key})
+	return r.Grade(s.Dir.Backend, receipts), err
 }

@@ -8,11 +8,12 @@ import (
 	"strings"
 
 	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 
 // Level is Green or Amber. A verdict that fails has an error instead.
-type Level string
+type Level = keytrust.Level
 
 const (
 	// Green means that the prover cannot know a secret with which to forge proofs.
@@ -39,12 +40,7 @@ type Report struct {
 }
 
 // Contribution is a turn in the Groth16 ceremony.
-type Contribution struct {
-	Name    string `json:"name"`
-	Receipt string `json:"receipt"`
-	// Named means that the user vouches for this turn.
-	Named bool `json:"named,omitempty"`
-}
+type Contribution = keytrust.Contribution
 
 // Contributions lists turns with their receipts in hex.
 func Contributions(turns ...gnark.Contribution) (list []Contribution) {

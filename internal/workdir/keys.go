@@ -1,16 +1,12 @@
 package workdir
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
-	"strings"
 
-	"github.com/zkuc/zkuc/backends/circom"
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/iden3"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 
@@ -19,20 +15,7 @@ const (
 	verifyingKeyFile = "verifying.key"
 	r1csFile         = "circuit.r1cs"
 	zkeyFile         = "circuit.zkey"
-	snarkjsKeyFile   = "verification_key.json"
-	// TranscriptFile is where `setup --ptau` leaves its one-party Groth16 ceremony.
-	TranscriptFile = "ceremony.transcript"
-	// setupContributor names that party.
-	setupContributor = "zkuc setup"
 )
-
-// KeyBytes is the size of the proving key's file.
-func (d *Dir) KeyBytes() int64 {
-	if d.IsPortable() {
-		return files.Size(d.file(zkeyFile))
-	}
-	return files.Size(d.file(provingKeyFile))
-}
 
 // Circuits compiles the circuits for gnark, in order to make their keys.
 func (d *Dir) Circuits() ([]*gnark.Circuit, error) {
@@ -59,12 +42,6 @@ func (d *Dir) SetupDev() error {
 		return err
 	}
 	for _, member := range d.Each() {
-		if d.IsPortable() {
-			if err := member.setupZKey(); err != nil {
-				return err
-			}
-			continue
-		}
 		if err := member.Compiled(); err != nil {
 			return err
 		}
@@ -196,45 +173,6 @@ func (d *Dir) CopyKeys(to string) error {
 	return d.saveManifest(to)
 }
 
-// R1CSPlace accepts a folder with a circuit.r1cs, or any .r1cs file, and returns the folder in
-// which its keys belong and the file.
-func R1CSPlace(path string) (dir, file string) {
-	if strings.HasSuffix(path, ".r1cs") {
-		return filepath.Dir(path), path
-	}
-	return path, filepath.Join(path, r1csFile)
-}
-
-// ForeignR1CS stands for someone else's circuit, for which only keys can be made.
-func ForeignR1CS(dir, file string) *Dir {
-	return &Dir{Path: dir, Summary: Summary{Settings: Settings{Target: R1CS}}, foreign: file}
-}
-
-// setupZKey works from the .r1cs file, so that one from circom may take the place of ours.
-func (d *Dir) setupZKey() error {
-	zkey, err := files.Parse(cmp.Or(d.foreign, d.file(r1csFile)), iden3.MaxBytes, func(data []byte) ([]byte, error) {
-		if err := d.measureForeign(data); err != nil {
-			return nil, err
-		}
-		return circom.SetupDev(data)
-	})
-	if err != nil {
-		return err
-	}
-	key, err := circom.ParseKey(zkey)
-	if err != nil {
-		return err
-	}
-	verifying, err := key.VerificationKeyJSON()
-	if err != nil {
-		return err
-	}
-	if err := files.Write(d.file(zkeyFile), zkey, files.Public); err != nil {
-		return err
-	}
-	return saveSnarkJSKey(d.Path, verifying, origin{Development: true})
-}
-
 // BeginCeremony starts a transcript for all of the folder's circuits.
 func (d *Dir) BeginCeremony(powers *gnark.PowersOfTau) (*gnark.Ceremony, error) {
 	circuits, err := d.Circuits()
@@ -242,29 +180,4 @@ func (d *Dir) BeginCeremony(powers *gnark.PowersOfTau) (*gnark.Ceremony, error) 
 		return nil, err
 	}
 	return gnark.BeginCeremony(powers, circuits...)
-}
-
-// SetupAlone writes the keys that one party can derive: final ones for PLONK, and for Groth16
-// development keys, with a transcript that others can add to.
-func (d *Dir) SetupAlone(powers *gnark.PowersOfTau) (development bool, err error) {
-	var ceremony *gnark.Ceremony
-	if d.Target == Groth16 {
-		if err := guardTranscript(d.file(TranscriptFile)); err != nil {
-			return false, err
-		}
-		if ceremony, err = d.BeginCeremony(powers); err != nil {
-			return false, err
-		}
-		if _, err := ceremony.Contribute(setupContributor); err != nil {
-			return false, err
-		}
-		if err := files.Write(d.file(TranscriptFile), ceremony.Bytes(), files.Public); err != nil {
-			return false, err
-		}
-	}
-	keys, err := d.DeriveKeys(powers, ceremony)
-	if err != nil {
-		return false, err
-	}
-	return ceremony != nil, d.SaveKeys(keys)
 }

@@ -3,12 +3,8 @@ package workdir
 import (
 	"fmt"
 
-	"github.com/consensys/gnark-crypto/ecc"
-
-	"github.com/zkuc/zkuc/backends/r1csexport"
-	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/gates"
-	"github.com/zkuc/zkuc/internal/iden3"
+	"github.com/zkuc/zkuc/backends"
+	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/memory"
 )
 
@@ -34,25 +30,6 @@ func (s Summary) Memory() (setup, prove int64) {
 	return processBytes + 5200*wires + 700*domain, processBytes + 3800*wires + 700*domain
 }
 
-// compileBytes is what compiling adds to the process at its peak. The factors are fitted to measured
-// peaks, and err on the high side.
-func (s Settings) compileBytes(size gates.Size) int64 {
-	piece, product, hash, divisorTerm := 1750, 1150, 5<<20, 540
-	if s.Target == PLONK { // it keeps sums as wires, where R1CS copies them into each row
-		piece, product, hash, divisorTerm = 2200, 850, 5<<19, 0
-	}
-	if s.RangeChecks == Bits {
-		piece = 1050
-	}
-	times := func(count, bytes int) int64 { return int64(count) * int64(bytes) }
-	total := times(size.Pieces, piece) + times(size.Products, product) + times(size.Entries, 1150) +
-		times(size.Hashes, hash) + times(size.Elements, 350) + times(size.DivisorTerms, divisorTerm)
-	if s.IsPortable() {
-		return total * 7 / 4 // the files are put together in memory
-	}
-	return total
-}
-
 // estimate builds the IR, which is small, and returns what compiling it will add to the process.
 func (d *Dir) estimate() (int64, error) {
 	if d.planned != nil {
@@ -62,11 +39,14 @@ func (d *Dir) estimate() (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	size, err := gates.Estimate(circuit, gates.Options{Challenge: d.RangeChecks == Lookups, CostlySums: d.Target == PLONK})
+	target, err := backends.Targets.Named(d.Target)
 	if err != nil {
 		return 0, err
 	}
-	d.planned, d.plannedBytes = circuit, d.compileBytes(size)
+	if d.plannedBytes, err = target.CompileBytes(circuit, backend.Options{Bits: d.RangeChecks == Bits}); err != nil {
+		return 0, err
+	}
+	d.planned = circuit
 	return d.plannedBytes, nil
 }
 
@@ -90,33 +70,8 @@ func (d *Dir) Need(task Task) (memory.Need, error) {
 	return memory.Need{Work: fmt.Sprint(task, " ", d.title()), Peak: memory.Bytes(processBytes + held + extra)}, nil
 }
 
-// measureForeign refuses the set-up of someone else's circuit, whose size only its file tells.
-func (d *Dir) measureForeign(r1cs []byte) error {
-	if d.foreign == "" {
-		return nil
-	}
-	system, err := r1csexport.ParseR1CS(r1cs)
-	if err != nil {
-		return err
-	}
-	d.Wires, d.Domain = system.Wires(), int(ecc.NextPowerOfTwo(uint64(system.Constraints()+system.PublicInputs()+1)))
-	return d.require(SettingUp)
-}
-
-// affordZKey refuses a key that cannot be loaded here. The file and its decoded points are both held.
-func affordZKey(path string) error {
-	size := files.Size(path)
-	if size > iden3.MaxBytes {
-		return nil // its reader names the limit
-	}
-	_, err := memory.Need{Work: "proving from " + path, Peak: memory.Bytes(processBytes + 3*size)}.Check()
-	return err
-}
-
 func (d *Dir) title() string {
 	switch {
-	case d.foreign != "":
-		return "this circuit"
 	case d.Members != nil:
 		return "the project's circuits for " + d.Target
 	}

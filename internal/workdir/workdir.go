@@ -1,4 +1,4 @@
-// Package workdir is the folder that `zkuc compile` fills and the other commands work in.
+// Package workdir is what package unlearn still needs to open a project's keys.
 package workdir
 
 import (
@@ -89,7 +89,6 @@ type Dir struct {
 	Gnark *gnark.Circuit
 	R1CS  *r1csexport.Circuit
 
-	foreign string // the .r1cs file of a ForeignR1CS
 	// planned is the IR once its memory has been estimated, at plannedBytes.
 	planned      *ir.Circuit
 	plannedBytes int64
@@ -266,14 +265,6 @@ func (d *Dir) Compiled() error {
 	return nil
 }
 
-// Determined runs the check for under-constrained wires.
-func (d *Dir) Determined() error {
-	if d.IsPortable() {
-		return d.R1CS.Determined()
-	}
-	return d.Gnark.Determined()
-}
-
 func (d *Dir) file(name string) string { return filepath.Join(d.Path, name) }
 
 // Save writes the manifest last, so that an interrupted folder is not taken for a new one.
@@ -347,27 +338,4 @@ func Open(path string) (*Dir, error) {
 		d.Members = append(d.Members, member)
 	}
 	return d, nil
-}
-
-// Variants lists the circuits and lowerings that the settings leave open. The portable targets
-// share their lowering with Groth16 on bits.
-func (s Settings) Variants(fixedTarget bool) (variants []Settings) {
-	circuits, targets, checks := []string{Step, Predict, Detect, Unlearn}, []string{Groth16, PLONK}, []string{Lookups, Bits}
-	if s.Circuit != "" || s.Steps != 0 {
-		circuits = []string{s.Circuit}
-	}
-	if fixedTarget {
-		targets = []string{s.Target}
-	}
-	if s.RangeChecks != "" || fixedTarget {
-		checks = []string{s.RangeChecks}
-	}
-	for _, s.Circuit = range circuits {
-		for _, s.Target = range targets {
-			for _, s.RangeChecks = range checks {
-				variants = append(variants, s)
-			}
-		}
-	}
-	return variants
 }

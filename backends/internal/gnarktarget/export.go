@@ -6,10 +6,10 @@ import (
 	"path/filepath"
 
 	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/backends/internal/snarkjs"
 	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/snarkjs"
 )
 
 const (

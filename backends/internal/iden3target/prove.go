@@ -8,13 +8,13 @@ import (
 	"path/filepath"
 
 	"github.com/zkuc/zkuc/backends/circom"
+	"github.com/zkuc/zkuc/backends/internal/iden3"
+	"github.com/zkuc/zkuc/backends/internal/snarkjs"
 	"github.com/zkuc/zkuc/backends/r1csexport"
 	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/iden3"
 	"github.com/zkuc/zkuc/internal/memory"
-	"github.com/zkuc/zkuc/internal/snarkjs"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/ir"
 )

@@ -9,13 +9,13 @@ import (
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/backends/internal/footprint"
 	"github.com/zkuc/zkuc/backends/internal/gnarktarget"
+	"github.com/zkuc/zkuc/backends/internal/iden3"
+	"github.com/zkuc/zkuc/backends/internal/snarkjs"
 	"github.com/zkuc/zkuc/backends/r1csexport"
 	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/backend/store"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/iden3"
 	"github.com/zkuc/zkuc/internal/memory"
-	"github.com/zkuc/zkuc/internal/snarkjs"
 )
 
 type zkeyStore struct{}

@@ -13,10 +13,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/synthetic"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 )
 

@@ -18,9 +18,6 @@ import (
 	"github.com/zkuc/zkuc/internal/text"
 )
 
-// Backends lists what can be measured. The last three prove from one .zkey.
-var Backends = []string{"groth16", "groth16-bits", "plonk", "native", "snarkjs", "rapidsnark"}
-
 // Case is one circuit to measure.
 type Case struct {
 	Name    string `json:"case"`
@@ -75,6 +72,8 @@ type Row struct {
 	ProveMemory Samples `json:"prove_peak_mib,omitempty"`
 
 	build *build
+	// prover is set where the row proves from a witness file.
+	prover string
 }
 
 // Options says how to measure.
@@ -106,8 +105,8 @@ type runner struct {
 // Run interleaves the back ends, so that a drift in the machine's speed touches them all alike.
 func Run(ctx context.Context, cases []Case, options Options) (*Results, error) {
 	for _, name := range options.Backends {
-		if !slices.Contains(Backends, name) {
-			return nil, fmt.Errorf("%q is not a back end; %s", name, text.Suggest(name, Backends))
+		if !slices.Contains(Backends(), name) {
+			return nil, fmt.Errorf("%q is not a back end; %s", name, text.Suggest(name, Backends()))
 		}
 	}
 	if options.Runs < 1 || options.BuildRuns < 1 || options.Runs > 1000 || options.BuildRuns > 1000 {

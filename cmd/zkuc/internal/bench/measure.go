@@ -6,60 +6,88 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
-	"github.com/zkuc/zkuc/backends/circom"
+	"github.com/zkuc/zkuc/backends"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/folder"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 )
 
 // build is a compiled circuit with its key, in a folder that several rows may share.
 type build struct {
 	dir      string
-	settings workdir.Settings
+	settings folder.Settings
 	baseline string
 	batch    int
-	portable bool
 
 	constraints            int
 	keyBytes               int64
 	compile, setup, memory Samples
 }
 
-func isTool(backend string) bool { return backend == "snarkjs" || backend == "rapidsnark" }
+// baselineProver proves the hand-written circuit.
+const baselineProver = "rapidsnark"
 
-// plan writes a case's files and lists its rows.
-func (r *runner) plan(c Case, dir string) (rows []*Row, err error) {
-	err = errors.Join(files.Write(filepath.Join(dir, "spec.yaml"), c.Spec, files.Secret), files.Write(filepath.Join(dir, "data"), c.Data, files.Secret))
-	newBuild := func(name, target, rangeChecks string) *build {
-		settings := workdir.Settings{Target: target, RangeChecks: rangeChecks, Circuit: c.Circuit}
-		return &build{dir: filepath.Join(dir, name), settings: settings, portable: settings.IsPortable()}
+// entry is a benchmark with its target.
+type entry struct {
+	backend.Benchmark
+	target backend.Target
+}
+
+func entries() (all []entry) {
+	for _, target := range backends.Targets {
+		for _, benchmark := range target.Info().Benchmarks {
+			all = append(all, entry{Benchmark: benchmark, target: target})
+		}
 	}
-	portable := newBuild("r1cs", workdir.R1CS, workdir.Bits)
-	builds := map[string]*build{
-		"groth16":      newBuild("groth16", workdir.Groth16, workdir.Lookups),
-		"plonk":        newBuild("plonk", workdir.PLONK, workdir.Lookups),
-		"groth16-bits": newBuild("bits", workdir.Groth16, workdir.Bits),
-		"native":       portable, "snarkjs": portable, "rapidsnark": portable,
+	return all
+}
+
+// Backends lists what can be measured.
+func Backends() (names []string) {
+	for _, e := range entries() {
+		names = append(names, e.Name)
 	}
-	add := func(backend, prover string, b *build, missing error) {
-		row := &Row{Case: c, Backend: backend, build: b}
-		if _, err := circom.FindTool(prover, ""); err != nil && isTool(prover) {
+	return names
+}
+
+func isTool(prover string) bool { return prover != "" && prover != backend.Native }
+
+// newRow has no build if something that it needs is missing.
+func newRow(c Case, name, prover string, b *build, missing error) *Row {
+	if isTool(prover) {
+		if _, err := workdir.Interchange().ToolCommand(prover, b.dir); err != nil {
 			missing = errors.New(prover + " is not on PATH")
 		}
-		if missing != nil {
-			row.Missing, row.build = missing.Error(), nil
-		}
-		rows = append(rows, row)
 	}
-	for _, backend := range r.Backends {
-		add(backend, backend, builds[backend], nil)
+	if missing != nil {
+		return &Row{Case: c, Backend: name, Missing: missing.Error()}
+	}
+	return &Row{Case: c, Backend: name, build: b, prover: prover}
+}
+
+// plan writes a case's files and lists its rows. Those with equal settings share a build.
+func (r *runner) plan(c Case, dir string) (rows []*Row, err error) {
+	all, builds := entries(), map[folder.Settings]*build{}
+	for _, name := range r.Backends {
+		e := all[slices.IndexFunc(all, func(e entry) bool { return e.Name == name })] // Run has checked the name
+		settings := folder.SettingsOf(e.target, e.Options, c.Circuit)
+		if builds[settings] == nil {
+			builds[settings] = &build{dir: filepath.Join(dir, settings.Target+"-"+settings.RangeChecks), settings: settings}
+		}
+		rows = append(rows, newRow(c, name, e.Prover, builds[settings], nil))
 	}
 	if c.Baseline != "" {
 		_, missing := r.findCircom()
-		add(baselineBackend, "rapidsnark", &build{dir: filepath.Join(dir, "baseline"), baseline: c.Baseline, batch: c.Batch, portable: true}, missing)
+		b := &build{dir: filepath.Join(dir, "baseline"), baseline: c.Baseline, batch: c.Batch}
+		rows = append(rows, newRow(c, baselineBackend, baselineProver, b, missing))
 	}
-	return rows, err
+	return rows, errors.Join(
+		files.Write(filepath.Join(dir, "spec.yaml"), c.Spec, files.Secret),
+		files.Write(filepath.Join(dir, "data"), c.Data, files.Secret))
 }
 
 // afford refuses a circuit that cannot be compiled here, before anything is measured.
@@ -78,7 +106,7 @@ func (r *runner) afford(c Case, rows []*Row) error {
 		if err != nil {
 			return err
 		}
-		notice, err := d.Afford(workdir.Compiling)
+		notice, err := d.Afford(folder.Compiling)
 		if err != nil {
 			return fmt.Errorf("back end %s: %w", row.Backend, err)
 		}
@@ -112,7 +140,7 @@ func (r *runner) make(ctx context.Context, b *build) error {
 func (r *runner) prove(ctx context.Context, row *Row) (err error) {
 	var a answer
 	proofDir := row.build.dir
-	if row.build.portable {
+	if row.prover != "" {
 		proofDir = filepath.Join(row.build.dir, row.Backend)
 		a, err = r.proveFromZKey(ctx, row, proofDir)
 	} else {
@@ -132,24 +160,23 @@ func (r *runner) prove(ctx context.Context, row *Row) (err error) {
 
 // proveFromZKey gives each prover the same task: from a .zkey and a .wtns file to a proof.
 func (r *runner) proveFromZKey(ctx context.Context, row *Row, dir string) (a answer, err error) {
-	b, prover := row.build, row.Backend
+	b := row.build
 	var witness answer
-	if prover == baselineBackend {
-		prover = "rapidsnark"
-	} else if witness, err = r.zkuc(ctx, filepath.Dir(b.dir), "witness", b.dir, "data"); err != nil {
-		return a, err
+	if b.baseline == "" {
+		if witness, err = r.zkuc(ctx, filepath.Dir(b.dir), "witness", b.dir, "data"); err != nil {
+			return a, err
+		}
 	}
 	// A fresh folder, so that an earlier proof cannot pass for this one.
 	if err := errors.Join(os.RemoveAll(dir), files.Copy(filepath.Join(b.dir, "verification_key.json"), filepath.Join(dir, "verification_key.json"))); err != nil {
 		return a, err
 	}
-	zkey, wtns := filepath.Join(b.dir, "circuit.zkey"), filepath.Join(b.dir, "witness.wtns")
-	if isTool(prover) {
-		tool, _ := circom.FindTool(prover, "") // plan has found it
-		command := tool.Command(zkey, wtns, "proof.json", "public.json")
+	if isTool(row.prover) {
+		command, _ := workdir.Interchange().ToolCommand(row.prover, b.dir) // plan has found it
 		a, err = execute(ctx, dir, command[0], command[1:]...)
 		a.ProveSeconds = a.seconds
 	} else {
+		zkey, wtns := filepath.Join(b.dir, "circuit.zkey"), filepath.Join(b.dir, "witness.wtns")
 		a, err = r.zkuc(ctx, dir, "prove", ".", "--zkey", zkey, "--wtns", wtns)
 	}
 	a.WitnessSeconds, a.ProveSeconds = witness.WitnessSeconds, a.ProveSeconds+witness.WitnessSeconds

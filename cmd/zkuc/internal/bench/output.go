@@ -31,8 +31,8 @@ func (s Samples) String() string {
 	if len(s) == 0 {
 		return "-"
 	}
-	if len(s) == 1 {
-		return report.Number(s[0])
+	if len(s) == 1 || s.Median() == 0 {
+		return report.Number(s.Median())
 	}
 	return fmt.Sprintf("%s ±%.0f%%", report.Number(s.Median()), 50*(slices.Max(s)-slices.Min(s))/s.Median())
 }
@@ -179,7 +179,7 @@ func overBatches(rows []*Row, name string, m measure) report.Chart {
 		}
 		at := slices.IndexFunc(chart.Series, func(s report.Series) bool { return s.Name == label })
 		if at < 0 {
-			at, chart.Series = len(chart.Series), append(chart.Series, report.Series{Name: label, Dashed: !row.Masks, Colour: slices.Index(append(slices.Clone(Backends), baselineBackend), row.Backend)})
+			at, chart.Series = len(chart.Series), append(chart.Series, report.Series{Name: label, Dashed: !row.Masks, Colour: slices.Index(append(Backends(), baselineBackend), row.Backend)})
 		}
 		s := &chart.Series[at]
 		s.X, s.Y = append(s.X, float64(row.Batch)), append(s.Y, m.of(row).Median())

@@ -10,11 +10,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend/folder"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/text"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn"
 )
@@ -32,7 +32,7 @@ type Demo struct {
 	Dir          string
 	Spec         *models.Spec
 	Data, Masked *models.Data
-	Options      gnark.Options
+	Settings     folder.Settings
 	Queue        *unlearn.Queue
 	// Say tells the story, and Stage announces long work and returns what hears its progress.
 	Say   func(format string, args ...any)
@@ -117,25 +117,32 @@ func (d *Demo) close() {
 	}
 }
 
-// affordKeys says what a large spec's circuits will take, or refuses them.
-func (d *Demo) affordKeys() error {
-	keys, err := workdir.Plan("", d.Spec, workdir.ProjectSettings(d.Options))
+// makeKeys first says what a large spec's circuits will take, or refuses them.
+func (d *Demo) makeKeys() error {
+	settings := d.Settings
+	settings.Circuit = workdir.Unlearn
+	keys, err := workdir.Plan(d.path("keys"), d.Spec, settings)
 	if err != nil {
 		return err
 	}
-	notice, err := keys.Afford(workdir.Compiling)
+	notice, err := keys.Afford(folder.Compiling)
+	if err != nil {
+		return err
+	}
 	if notice != "" {
 		d.Say("First, %s.\n", notice)
 	}
-	return err
+	d.Stage("making development keys")
+	for _, step := range []func() error{keys.Compile, keys.GuardKeys, keys.Save, keys.SetupDev} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (d *Demo) start(ctx context.Context, r *Result) (err error) {
-	if err := d.affordKeys(); err != nil {
-		return err
-	}
-	d.Stage("making development keys")
-	if err := unlearn.DevKeys(d.path("keys"), d.Spec, d.Options); err != nil {
+	if err := d.makeKeys(); err != nil {
 		return err
 	}
 	if d.trainer, err = unlearn.StartProject(d.path("trainer"), r.Ledger, d.path("keys")); err != nil {

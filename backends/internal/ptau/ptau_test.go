@@ -6,8 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/zkuc/zkuc/internal/iden3"
-	"github.com/zkuc/zkuc/internal/ptau"
+	"github.com/zkuc/zkuc/backends/internal/ptau"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
@@ -19,15 +18,15 @@ func read(data []byte, power int) (*ptau.File, error) {
 func TestATamperedFileIsRefused(t *testing.T) {
 	testkit.Must(read(testkit.Powers(4, 0).Bytes(), 2))
 	other := testkit.Powers(4, 1)
-	for name, tamper := range map[string]func(*iden3.Powers){
-		"the last power":    func(p *iden3.Powers) { p.Tau[30] = p.Tau[29] },
-		"a power in G2":     func(p *iden3.Powers) { p.Tau2[9] = p.Tau2[8] },
-		"another tau in G2": func(p *iden3.Powers) { p.Tau2 = other.Tau2 },
-		"another alpha":     func(p *iden3.Powers) { p.AlphaTau = other.AlphaTau },
-		"a power of beta":   func(p *iden3.Powers) { p.BetaTau[15] = p.BetaTau[0] },
-		"another beta":      func(p *iden3.Powers) { p.Beta2 = other.Beta2 },
-		"alpha of zero":     func(p *iden3.Powers) { clear(p.AlphaTau) },
-		"off the curve":     func(p *iden3.Powers) { p.Tau[3].X = p.Tau[3].Y },
+	for name, tamper := range map[string]func(*testkit.PowersOfTau){
+		"the last power":    func(p *testkit.PowersOfTau) { p.Tau[30] = p.Tau[29] },
+		"a power in G2":     func(p *testkit.PowersOfTau) { p.Tau2[9] = p.Tau2[8] },
+		"another tau in G2": func(p *testkit.PowersOfTau) { p.Tau2 = other.Tau2 },
+		"another alpha":     func(p *testkit.PowersOfTau) { p.AlphaTau = other.AlphaTau },
+		"a power of beta":   func(p *testkit.PowersOfTau) { p.BetaTau[15] = p.BetaTau[0] },
+		"another beta":      func(p *testkit.PowersOfTau) { p.Beta2 = other.Beta2 },
+		"alpha of zero":     func(p *testkit.PowersOfTau) { clear(p.AlphaTau) },
+		"off the curve":     func(p *testkit.PowersOfTau) { p.Tau[3].X = p.Tau[3].Y },
 	} {
 		p := testkit.Powers(4, 0)
 		tamper(p)

@@ -5,17 +5,18 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend/folder"
 	"github.com/zkuc/zkuc/internal/testkit"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 )
 
 // describe also runs the check for under-constrained wires, so that it covers all that we ship.
-func describe(t *testing.T, text []byte, settings workdir.Settings) (lines string) {
+func describe(t *testing.T, text []byte, settings folder.Settings) (lines string) {
 	t.Helper()
 	spec := testkit.Must(models.ParseSpec("spec.yaml", text))
 	for _, d := range testkit.Must(workdir.Build("", spec, settings)).Each() {
-		testkit.NoError(t, d.Determined())
+		testkit.NoError(t, d.Lowered.Determined())
 		lines += fmt.Sprintf("%-12s %-10s %-7s %-7s %6d %.16s\n", spec.Name, d.Circuit, d.Target, d.RangeChecks, d.Constraints, d.Digest)
 	}
 	return lines
@@ -31,7 +32,7 @@ func compare(t *testing.T, name, got string) {
 	}
 }
 
-var lowerings = []workdir.Settings{{Target: workdir.Groth16}, {Target: workdir.PLONK}, {Target: workdir.R1CS}}
+var lowerings = []folder.Settings{{Target: "groth16"}, {Target: "plonk"}, {Target: "r1cs"}}
 
 func TestCircuitsOfVersion1AreUnchanged(t *testing.T) {
 	t.Parallel()
@@ -62,16 +63,16 @@ func TestSharedSpecsAreUnchangedAndWithinTheirTargets(t *testing.T) {
 		}
 	}
 	compare(t, "shared-v1.txt", got)
-	constraints := func(name string, settings workdir.Settings) int {
+	constraints := func(name string, settings folder.Settings) int {
 		return testkit.Must(workdir.Build("", testkit.Must(models.LoadSpec(testkit.Shared(t, "specs", name+".yaml"))), settings)).Constraints
 	}
 	for _, target := range []struct {
 		name     string
-		settings workdir.Settings
+		settings folder.Settings
 		most     int
 	}{
 		{"paper-lr", lowerings[0], 4000}, {"paper-lr", lowerings[2], 8000}, {"paper-nn", lowerings[0], 16000}, {"paper-nn", lowerings[2], 32000},
-		{"digits", lowerings[0], 65000}, {"paper-lr", workdir.Settings{Circuit: workdir.Detect}, 2 * constraints("paper-lr", lowerings[0])},
+		{"digits", lowerings[0], 65000}, {"paper-lr", folder.Settings{Circuit: workdir.Detect}, 2 * constraints("paper-lr", lowerings[0])},
 	} {
 		if n := constraints(target.name, target.settings); n > target.most {
 			t.Errorf("%s, %+v: %d constraints, and the target is %d", target.name, target.settings, n, target.most)

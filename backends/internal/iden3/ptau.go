@@ -85,17 +85,3 @@ func (f *PtauFile) Read(power int, whole bool) (*Powers, error) {
 	}
 	return p, f.shared.err
 }
-
-// Bytes writes an unprepared file with no record of contributions.
-func (p *Powers) Bytes() []byte {
-	s := make([]writer, 8)
-	s[1] = primeBytes(fp.Modulus())
-	s[1].count(p.Power, p.Power)
-	s[2].g1(p.Tau...)
-	s[3].g2(p.Tau2...)
-	s[4].g1(p.AlphaTau...)
-	s[5].g1(p.BetaTau...)
-	s[6].g2(p.Beta2)
-	s[7].count(0)
-	return assemble("ptau", 1, s)
-}

@@ -10,9 +10,9 @@ import (
 	gnarkgroth16 "github.com/consensys/gnark/backend/groth16/bn254"
 	"github.com/consensys/gnark/logger"
 
+	"github.com/zkuc/zkuc/backends/internal/groth16"
 	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/groth16"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zkuc/zkuc/internal/onnx"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/onnx"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/models"
 )

@@ -5,18 +5,20 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/folder"
 	"github.com/zkuc/zkuc/internal/memory"
 	"github.com/zkuc/zkuc/internal/testkit"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
 )
 
 func TestEveryKindOfWorkIsRefusedWithoutTheMemory(t *testing.T) {
 	kind := testkit.Kinds[0]
 	spec := testkit.Must(models.ParseSpec("spec", kind.Spec(testkit.Minibatches, "sample")))
-	for _, target := range []string{workdir.Groth16, workdir.R1CS} {
+	for _, target := range []string{"groth16", "r1cs"} {
 		t.Setenv(memory.Variable, "unlimited")
-		dir, settings := t.TempDir(), workdir.Settings{Target: target, Circuit: workdir.Predict}
+		dir, settings := t.TempDir(), folder.Settings{Target: target, Circuit: workdir.Predict}
 		d := testkit.Must(workdir.Build(dir, spec, settings))
 		testkit.NoError(t, d.Save())
 		testkit.NoError(t, d.SetupDev())
@@ -26,11 +28,11 @@ func TestEveryKindOfWorkIsRefusedWithoutTheMemory(t *testing.T) {
 		testkit.Fails(t, err, "compiling the predict circuit", "only 40 MiB")
 		testkit.Fails(t, testkit.Must(workdir.Open(dir)).Compiled(), "compiling the predict circuit")
 		testkit.Fails(t, d.SetupDev(), "setting up the predict circuit")
-		_, err = d.Prove(context.Background(), workdir.Subject{}, workdir.Prover{})
+		_, err = d.Prove(context.Background(), workdir.Subject{}, backend.ProverChoice{})
 		testkit.Fails(t, err, "proving the predict circuit")
-		if target == workdir.R1CS {
-			testkit.Fails(t, workdir.ForeignR1CS(dir, filepath.Join(dir, "circuit.r1cs")).SetupDev(), "setting up this circuit")
-			_, err = workdir.ProveWtns(context.Background(), dir, "witness.wtns", workdir.Prover{})
+		if target == "r1cs" {
+			testkit.Fails(t, testkit.Must(workdir.OpenForSetup(filepath.Join(dir, "circuit.r1cs"))).SetupDev(), "setting up this circuit")
+			_, err = workdir.ProveWtns(context.Background(), dir, "witness.wtns", backend.ProverChoice{})
 			testkit.Fails(t, err, "proving from", "only 40 MiB")
 		}
 	}
@@ -38,10 +40,10 @@ func TestEveryKindOfWorkIsRefusedWithoutTheMemory(t *testing.T) {
 
 func TestAProjectNeedsRoomForAllOfItsCircuits(t *testing.T) {
 	spec := testkit.Must(models.ParseSpec("spec", testkit.Kinds[0].Spec(testkit.Minibatches, "sample")))
-	d := testkit.Must(workdir.Plan("", spec, workdir.Settings{Circuit: workdir.Unlearn}))
-	all := testkit.Must(d.Need(workdir.Compiling))
+	d := testkit.Must(workdir.Plan("", spec, folder.Settings{Circuit: workdir.Unlearn}))
+	all := testkit.Must(d.Need(folder.Compiling))
 	for _, member := range d.Members {
-		if one := testkit.Must(member.Need(workdir.Compiling)); one.Peak >= all.Peak || member.IR != nil {
+		if one := testkit.Must(member.Need(folder.Compiling)); one.Peak >= all.Peak || member.IR != nil {
 			t.Errorf("%s needs %s of %s, and is compiled: %v", member.Circuit, one.Peak, all.Peak, member.IR != nil)
 		}
 	}

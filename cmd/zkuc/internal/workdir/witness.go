@@ -3,25 +3,19 @@ package workdir
 import (
 	"cmp"
 	"fmt"
-	"io/fs"
 	"reflect"
 	"time"
 
-	"github.com/zkuc/zkuc/backends/circom"
-	"github.com/zkuc/zkuc/backends/r1csexport"
 	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/golden"
-	"github.com/zkuc/zkuc/internal/backend/signals"
+	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
 )
 
-const (
-	publicFile = "public.json"
-	// ModelFile opens a step proof's weights_after.
-	ModelFile = "weights-after.json"
-)
+// ModelFile opens a step proof's weights_after.
+const ModelFile = "weights-after.json"
 
 // Subject says what a proof is about.
 type Subject struct {
@@ -115,6 +109,8 @@ type Saved struct {
 	Files   []string
 	Public  []ir.Element
 	Seconds float64
+	// DisplacedProof means that public.json was a proof's, and is now this witness's.
+	DisplacedProof bool
 }
 
 // SaveWitness writes input.json, and for the portable targets witness.wtns and public.json.
@@ -128,21 +124,23 @@ func (d *Dir) SaveWitness(subject Subject) (*Saved, error) {
 		return nil, err
 	}
 	var wires []ir.Element
-	if d.IsPortable() {
-		if wires, err = d.R1CS.Assign(w.Witness); err != nil {
+	portable, isPortable := d.Lowered.(backend.PortableCircuit)
+	if isPortable {
+		if wires, err = portable.Assign(w.Witness); err != nil {
 			return nil, err
 		}
 	}
-	saved := &Saved{Public: w.Public(), Seconds: time.Since(start).Seconds()}
-	input, err := circom.InputJSON(w.Witness)
-	write := func(name string, data []byte, mode fs.FileMode) {
-		if err == nil {
-			saved.Files, err = append(saved.Files, name), files.Write(d.file(name), data, mode)
-		}
+	saved := &Saved{Public: w.Public(), Seconds: time.Since(start).Seconds(), DisplacedProof: isPortable && d.HasProof()}
+	input, err := Interchange().InputJSON(w.Witness)
+	if err != nil {
+		return nil, err
 	}
-	if write("input.json", input, files.Secret); d.IsPortable() {
-		write("witness.wtns", r1csexport.Wtns(wires), files.Secret)
-		write(publicFile, signals.JSON(saved.Public), files.Public)
+	outputs := []backend.File{{Name: "input.json", Data: input, Mode: files.Secret}}
+	if isPortable {
+		outputs = append(outputs, portable.WitnessFiles(wires)...)
 	}
-	return saved, err
+	for _, f := range outputs {
+		saved.Files = append(saved.Files, f.Name)
+	}
+	return saved, d.Write(outputs...)
 }

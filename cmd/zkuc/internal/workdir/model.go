@@ -5,9 +5,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/onnx"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/onnx"
 	"github.com/zkuc/zkuc/models"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 
+	"github.com/zkuc/zkuc/backends/internal/msm"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/msm"
 )
 
 // Key has one base for each wire in A, B1, B2 and K, which is infinity where the wire has no share.

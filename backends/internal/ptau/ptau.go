@@ -12,9 +12,9 @@ import (
 	"github.com/consensys/gnark-crypto/ecc/bn254/kzg"
 	"golang.org/x/crypto/blake2b"
 
+	"github.com/zkuc/zkuc/backends/internal/iden3"
+	"github.com/zkuc/zkuc/backends/internal/msm"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/iden3"
-	"github.com/zkuc/zkuc/internal/msm"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 

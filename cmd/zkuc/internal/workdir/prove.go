@@ -1,0 +1,54 @@
+package workdir
+
+import (
+	"context"
+	"path/filepath"
+	"time"
+
+	"github.com/zkuc/zkuc/internal/backend"
+)
+
+// Proved describes a proof that has been verified and saved.
+type Proved struct {
+	backend.Proved
+	// Seconds includes the witness and the proof's own verification, and leaves out loading the key.
+	Seconds, WitnessSeconds float64
+	Witness                 *Witness
+}
+
+// Prove writes the proof and public.json, and for a step the opening of its new weights.
+func (d *Dir) Prove(ctx context.Context, subject Subject, choice backend.ProverChoice) (*Proved, error) {
+	prove, err := d.Prover(ctx, choice)
+	if err != nil {
+		return nil, err
+	}
+	start, p := time.Now(), new(Proved)
+	if p.Witness, err = d.Witness(subject); err != nil {
+		return nil, err
+	}
+	p.WitnessSeconds = time.Since(start).Seconds()
+	if p.Proved, err = prove(p.Witness.Witness); err != nil {
+		return nil, err
+	}
+	p.Seconds = time.Since(start).Seconds()
+	if p.Witness.After != nil {
+		if _, err := SaveModel(filepath.Join(d.Path, ModelFile), d.Learner, *p.Witness.After); err != nil {
+			return nil, err
+		}
+	}
+	return p, p.Save()
+}
+
+// ProveWtns proves anyone's witness into a folder.
+func ProveWtns(ctx context.Context, dir, wtns string, choice backend.ProverChoice) (*Proved, error) {
+	prove, err := Interchange().WitnessProver(ctx, dir, wtns, choice)
+	if err != nil {
+		return nil, err
+	}
+	start := time.Now()
+	proof, err := prove()
+	if err != nil {
+		return nil, err
+	}
+	return &Proved{Proved: proof, Seconds: time.Since(start).Seconds()}, proof.Save()
+}
