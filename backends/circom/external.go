@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/backends/internal/iden3"
 	"github.com/zkuc/zkuc/backends/internal/snarkjs"
+	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/ir"
 )
 

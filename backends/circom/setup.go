@@ -8,8 +8,8 @@ import (
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
-	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/backends/internal/iden3"
+	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/ir"
 )
 

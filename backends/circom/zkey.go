@@ -9,13 +9,13 @@ import (
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr/fft"
 
-	"github.com/zkuc/zkuc/internal/backend/signals"
-	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/backends/internal/groth16"
 	"github.com/zkuc/zkuc/backends/internal/iden3"
 	"github.com/zkuc/zkuc/backends/internal/msm"
-	"github.com/zkuc/zkuc/internal/r1cs"
 	"github.com/zkuc/zkuc/backends/internal/snarkjs"
+	"github.com/zkuc/zkuc/internal/backend/signals"
+	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/r1cs"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/ir"
 )

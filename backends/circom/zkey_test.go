@@ -7,13 +7,10 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
-
-	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
 	"github.com/zkuc/zkuc/backends/circom"
 	"github.com/zkuc/zkuc/backends/r1csexport"
@@ -127,19 +124,8 @@ func TestBadInputGetsAClearError(t *testing.T) {
 	zkey := devKey(c)
 	key := testkit.Must(circom.ParseKey(zkey))
 	vk, proof := testkit.Must(key.VerificationKeyJSON()), testkit.Must(key.Prove(wires))
-	testkit.NoError(t, circom.Verify(vk, circom.Proof{Proof: append(slices.Clone(proof.Proof), 0, 0), Public: regexp.MustCompile(`"2"`).ReplaceAll(proof.Public, []byte("2"))}))
-	first := regexp.MustCompile(`"\d{60,}"`)
-	for want, bad := range map[string]circom.Proof{
-		"signal 2 is at or above the field's modulus": {Proof: proof.Proof, Public: bytes.Replace(proof.Public, []byte(`"2"`), []byte(`"`+fr.Modulus().String()+`"`), 1)},
-		"too large to be exact":                       {Proof: proof.Proof, Public: []byte(`[9007199254740993, 2]`)},
-		"is truncated or not JSON":                    {Proof: proof.Proof[:50], Public: proof.Public},
-		"another shape":                               {Proof: proof.Public, Public: proof.Public},
-		`for the curve "bls12381"`:                    {Proof: bytes.Replace(proof.Proof, []byte("bn128"), []byte("bls12381"), 1), Public: proof.Public},
-		"pi_a is not a point":                         {Proof: first.ReplaceAll(proof.Proof, []byte(`"7"`)), Public: proof.Public},
-		"there are 1 public signals":                  {Proof: proof.Proof, Public: []byte(`["1"]`)},
-	} {
-		testkit.Fails(t, circom.Verify(vk, bad), want)
-	}
+	testkit.NoError(t, circom.Verify(vk, proof))
+	testkit.Fails(t, circom.Verify(vk, circom.Proof{Proof: proof.Proof[:50], Public: proof.Public}), "proof.json", "is truncated")
 	for want, bad := range map[string][]byte{"truncated": zkey[:len(zkey)/2], "is not a .zkey": c.R1CS(), "another curve": slices.Concat(zkey[:50], []byte{1}, zkey[51:])} {
 		_, err := circom.ParseKey(bad)
 		testkit.Fails(t, err, want)

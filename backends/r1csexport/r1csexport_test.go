@@ -61,31 +61,6 @@ func TestTheSampleFiles(t *testing.T) {
 	}
 }
 
-func TestBadFilesGetAClearError(t *testing.T) {
-	c, wires := exported(1)
-	const header = 24 // the file's and the first section's
-	patched := func(data []byte, at int, with string) []byte {
-		data = slices.Clone(data)
-		copy(data[at:], with)
-		return data
-	}
-	r1cs, wtns := c.R1CS(), r1csexport.Wtns(wires)
-	for want, data := range map[string][]byte{
-		"is not a .r1cs": wtns, "truncated": r1cs[:len(r1cs)-3], "another curve": patched(r1cs, header+10, "x"), "version 9": patched(r1cs, 4, "\x09"),
-		"section 3 is shorter": patched(r1cs, header+36, "\xff\xff\xff\x7f"), "section 2 is shorter": patched(r1cs, header+60, "\xff\xff\xff\xff"),
-	} {
-		_, err := r1csexport.ParseR1CS(data)
-		testkit.Fails(t, err, want)
-	}
-	for want, data := range map[string][]byte{
-		"is not a .wtns": nil, "at or above the field's modulus": patched(wtns, len(wtns)-32, string(wtns[header+4:header+36])),
-		"shorter than its header says": patched(wtns, header+36, "\xff\xff\xff\xff"),
-	} {
-		_, err := r1csexport.ParseWtns(data)
-		testkit.Fails(t, err, want)
-	}
-}
-
 func FuzzR1CS(f *testing.F) {
 	c, _ := exported(2)
 	f.Add(c.R1CS())

@@ -6,24 +6,16 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/backends"
-	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/backendtest"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/verdict"
-	"github.com/zkuc/zkuc/ir"
 )
 
 var (
 	onGroth16 = testkit.Must(backends.Targets.Named("groth16"))
 	onPLONK   = testkit.Must(backends.Targets.Named("plonk"))
 )
-
-func square() *ir.Circuit {
-	b := frontend.New("square")
-	x := b.Secret("x", frontend.Unsigned(3))
-	b.Output("y", x.Mul(x))
-	return testkit.Must(b.Compile())
-}
 
 func TestGreenNeedsAPublicFileAndOnGroth16ANamedReceipt(t *testing.T) {
 	mine, theirs, absent := strings.Repeat("a", 64), strings.Repeat("b", 64), strings.Repeat("c", 64)
@@ -67,7 +59,7 @@ func TestGreenNeedsAPublicFileAndOnGroth16ANamedReceipt(t *testing.T) {
 
 func TestOnePartyTwiceOnTheRealFileIsGreenOnlyForHer(t *testing.T) {
 	target := onGroth16.(backend.Ceremonial)
-	circuit := testkit.Must(onGroth16.Compile(square(), backend.Options{Bits: true}))
+	circuit := testkit.Must(onGroth16.Compile(testkit.Must(backendtest.Source().IR("square")), backend.Options{Bits: true}))
 	path := testkit.Shared(t, "formats", "ptau", "powersOfTau28_hez_final_08.ptau")
 	powers := testkit.Must(target.LoadPowers(path, []backend.Circuit{circuit}))
 	ceremony := testkit.Must(target.BeginCeremony(powers))
