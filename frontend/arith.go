@@ -39,7 +39,7 @@ func align(tensors ...Tensor) []Tensor {
 	}
 	out := make([]Tensor, len(tensors))
 	for i, t := range tensors {
-		out[i] = t.Rescale(scale)
+		out[i] = t.Rescale(scale).Named(t.name)
 	}
 	return out
 }
@@ -125,7 +125,7 @@ func (t Tensor) Times(factor float64) Tensor { return exactProduct(t, t.b.Const(
 // MatMul returns the matrix product.
 func (t Tensor) MatMul(u Tensor) Tensor {
 	if !t.b.usable(u) || len(t.shape) != 2 || len(u.shape) != 2 || t.shape[1] != u.shape[0] {
-		return t.b.fail("the shapes %v and %v have no matrix product", t.shape, u.shape)
+		return t.b.fail("the shapes %s and %s have no matrix product", t.described(), u.described())
 	}
 	rows, columns := t.shape[0], u.shape[1]
 	t, u = factors(t, u)
@@ -172,6 +172,10 @@ func (t Tensor) Select(yes, no Tensor) Tensor {
 
 // Require makes the circuit refuse any witness in which t lies outside the format, and lets the
 // compiler rely on that. The result has the format's scale. The reason goes into error messages.
+//
+// A tensor with more fractional bits than the format is first rounded, as by [Tensor.Rescale], and
+// only the result is held to the format: 0.5 and 1.49 both pass as the bit 1. Go on with the
+// result in place of t, or use [Tensor.RequireExact].
 func (t Tensor) Require(format Format, reason string) Tensor {
 	if !t.b.usable() || !t.b.validFormat(format) {
 		return Tensor{}
@@ -182,6 +186,16 @@ func (t Tensor) Require(format Format, reason string) Tensor {
 	t = t.Rescale(format.scale)
 	out := t.b.emit(ir.Op{Kind: ir.Range, Name: reason, Type: format.of(t.Len())}, t.shape, t.scale, t)
 	return out.derive(func(g Tensor, _ int) Tensor { return g }, t)
+}
+
+// RequireExact is [Tensor.Require] without the rounding: it also refuses a witness in which t lies
+// between two numbers of the format. That costs nothing unless t has more fractional bits.
+func (t Tensor) RequireExact(format Format, reason string) Tensor {
+	rounded := t.Require(format, reason)
+	if !format.isField && t.scale > format.scale {
+		t.RequireEqual(rounded, reason)
+	}
+	return rounded
 }
 
 // RequireEqual makes the circuit refuse any witness in which t and u differ.

@@ -7,9 +7,11 @@
 package frontend
 
 import (
+	"errors"
 	"fmt"
 	"path"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/zkuc/zkuc/ir"
@@ -40,6 +42,9 @@ func New(name string) *Builder {
 // SetPrecision sets how many fractional bits survive a rescale that the compiler places: 8 to 32,
 // and 16 by default.
 func (b *Builder) SetPrecision(bits int) {
+	if !b.usable() {
+		return
+	}
 	if bits < 8 || bits > maxPrecision {
 		b.fail("the precision must be 8 to %d bits, not %d", maxPrecision, bits)
 		return
@@ -76,24 +81,46 @@ func (b *Builder) Output(name string, t Tensor) {
 	b.emit(ir.Op{Kind: ir.Output, Name: name}, t.shape, t.scale, t)
 }
 
+// Err returns the first mistake so far. The nil builder of a failed tensor cannot say which it was.
+func (b *Builder) Err() error {
+	if b == nil {
+		return errors.New("the tensor is unset, or follows a mistake; the builder from frontend.New has the cause")
+	}
+	return b.err
+}
+
 // Compile returns the optimised circuit, or the first mistake.
 func (b *Builder) Compile() (*ir.Circuit, error) {
-	if b.err != nil {
-		return nil, b.err
+	if err := b.Err(); err != nil {
+		return nil, err
 	}
 	return b.ir.Circuit().Optimize()
 }
 
-// source is the nearest caller outside this package.
-func (b *Builder) source() ir.Source {
+const module = "github.com/zkuc/zkuc/"
+
+// Prefixes of the functions whose lines are passed over in favour of their caller's.
+var (
+	// An operation belongs to whoever asked for it, directly or through a layer's method.
+	operationHelpers = []string{module + "frontend.", module + "models.Params."}
+	// A mistake that package models runs into lies in what it was given. It builds some circuits lazily.
+	mistakeHelpers = []string{module + "frontend.", module + "models.", "sync."}
+)
+
+// source is where the current operation was written.
+func (b *Builder) source() ir.Source { return b.caller(operationHelpers) }
+
+// caller is the nearest caller that is not one of the helpers.
+func (b *Builder) caller(helpers []string) ir.Source {
 	if b.replaying != nil {
 		return *b.replaying
 	}
-	var callers [24]uintptr
+	var callers [32]uintptr
 	frames := runtime.CallersFrames(callers[:runtime.Callers(2, callers[:])])
 	for {
 		frame, more := frames.Next()
-		if !more || !strings.HasPrefix(frame.Function, "github.com/zkuc/zkuc/frontend.") {
+		isHelper := slices.ContainsFunc(helpers, func(prefix string) bool { return strings.HasPrefix(frame.Function, prefix) })
+		if !more || !isHelper {
 			return ir.Source{Part: b.part, File: path.Base(frame.File), Line: frame.Line}
 		}
 	}
@@ -101,7 +128,7 @@ func (b *Builder) source() ir.Source {
 
 func (b *Builder) fail(format string, args ...any) Tensor {
 	if b != nil && b.err == nil {
-		b.err = fmt.Errorf("%s: %s", b.source(), fmt.Sprintf(format, args...))
+		b.err = fmt.Errorf("%s: %s", b.caller(mistakeHelpers), fmt.Sprintf(format, args...))
 	}
 	return Tensor{}
 }

@@ -20,6 +20,9 @@ type Packed struct {
 // rows, each packed from the same row of every tensor. A number takes the bits of its format and
 // is stored less the format's lower bound, the first in the lowest bits. One that does not fit in
 // what is left of 253 bits starts the next element.
+//
+// A tensor with more fractional bits than its format is rounded, as by [Tensor.Require], so
+// different tensors can pack alike. [PackExact] refuses them instead.
 func Pack(rows int, parts ...Packed) Tensor {
 	if len(parts) == 0 {
 		return Tensor{}
@@ -57,9 +60,20 @@ func Pack(rows int, parts ...Packed) Tensor {
 	return Concat(1, append(done, open)...)
 }
 
+// PackExact is [Pack], but makes the circuit refuse a number that its format does not hold exactly.
+func PackExact(rows int, parts ...Packed) Tensor {
+	checked := make([]Packed, len(parts))
+	for i, part := range parts {
+		checked[i] = Packed{part.Tensor.RequireExact(part.Format, fitsItsFormat), part.Format}
+	}
+	return Pack(rows, checked...)
+}
+
+const fitsItsFormat = "a packed value fits its format"
+
 // unsigned returns the offsets from the format's lower bound, and their width.
 func (p Packed) unsigned(rows int) (Tensor, int) {
-	t := p.Tensor.Require(p.Format, "a packed value fits its format").Reshape(rows, -1).at(0)
+	t := p.Tensor.Require(p.Format, fitsItsFormat).Reshape(rows, -1).at(0)
 	if !t.b.usable() || p.Format.isField {
 		return t, limbBits
 	}
@@ -100,8 +114,16 @@ func Hash(tag string, tensors ...Tensor) Tensor {
 
 // Commit is the [Hash] of a blinder and the packed tensors. It hides them if the blinder comes
 // from [NewBlinder] and stays secret.
+//
+// It binds the numbers as [Pack] rounds them, and no finer. A back end's Determined objects if the
+// circuit also uses the bits that were dropped. [CommitExact] drops none.
 func Commit(tag string, blinder Tensor, parts ...Packed) Tensor {
 	return Hash(tag, blinder, Pack(1, parts...))
+}
+
+// CommitExact is [Commit] with [PackExact]. Where both accept a witness, they give the same value.
+func CommitExact(tag string, blinder Tensor, parts ...Packed) Tensor {
+	return Hash(tag, blinder, PackExact(1, parts...))
 }
 
 // NewBlinder draws a field element from crypto/rand.

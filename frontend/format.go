@@ -1,6 +1,7 @@
 package frontend
 
 import (
+	"fmt"
 	"math"
 	"math/big"
 	"math/bits"
@@ -48,14 +49,19 @@ func Field() Format { return Format{isField: true} }
 
 func (f Format) of(n int) ir.Type { return ir.Type{Len: n, Lo: f.lo, Hi: f.hi} }
 
+var errFormat = fmt.Errorf("a format needs 1 to %d bits and a scale of 0 to %d", ir.MaxBits, maxScale)
+
+func (f Format) valid() bool { return f.isField || f.lo != nil && f.scale >= 0 && f.scale <= maxScale }
+
 func (b *Builder) validFormat(f Format) bool {
-	if !f.isField && (f.lo == nil || f.scale < 0 || f.scale > maxScale) {
-		b.fail("a format needs 1 to %d bits and a scale of 0 to %d", ir.MaxBits, maxScale)
+	if !f.valid() {
+		b.fail("%v", errFormat)
 	}
 	return b.usable()
 }
 
-// Encode rounds each number to the nearest that the format holds. NaN becomes the nearest to 0.
+// Encode rounds each number to the nearest that the format holds. So one out of range silently
+// becomes an end of the range, and NaN the nearest to 0. [Format.EncodeChecked] reports those.
 func (f Format) Encode(values ...float64) []ir.Element {
 	out := make([]ir.Element, len(values))
 	for i, x := range values {
@@ -70,12 +76,41 @@ func (f Format) Encode(values ...float64) []ir.Element {
 	return out
 }
 
+// EncodeChecked is [Format.Encode], but refuses NaN and a number that rounds to outside the range.
+// A [Field] takes any whole number of up to [ir.MaxBits] bits. The error gives the number's
+// position and not its value, which may be secret.
+func (f Format) EncodeChecked(values ...float64) ([]ir.Element, error) {
+	if !f.valid() {
+		return nil, errFormat
+	}
+	out := make([]ir.Element, len(values))
+	for i, x := range values {
+		v := quantize(x, f.scale)
+		switch {
+		case math.IsNaN(x) || math.IsInf(x, 0):
+			return nil, fmt.Errorf("element %d is not a finite number", i)
+		case f.isField && v.BitLen() > ir.MaxBits:
+			return nil, fmt.Errorf("element %d has more than %d bits; give it as an ir.Element", i, ir.MaxBits)
+		case !f.isField && (v.Cmp(f.lo) < 0 || v.Cmp(f.hi) > 0):
+			return nil, fmt.Errorf("element %d is outside the format's range, [%v, %v]; scale it, or use a wider format",
+				i, f.number(f.lo), f.number(f.hi))
+		}
+		out[i] = field.Big(v)
+	}
+	return out, nil
+}
+
+// number is what a stored integer stands for.
+func (f Format) number(v *big.Int) float64 {
+	x, _ := v.Float64()
+	return math.Ldexp(x, -f.scale)
+}
+
 // Decode is the inverse of Encode.
 func (f Format) Decode(values []ir.Element) []float64 {
 	out := make([]float64, len(values))
 	for i, e := range values {
-		x, _ := field.Signed(e).Float64()
-		out[i] = math.Ldexp(x, -f.scale)
+		out[i] = f.number(field.Signed(e))
 	}
 	return out
 }

@@ -2,6 +2,7 @@ package frontend
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/zkuc/zkuc/ir"
@@ -49,7 +50,7 @@ func (l Loss) Plus(other Loss) Loss { return Loss{slices.Concat(l.terms, other.t
 
 func residual(at, predicted, target Tensor) Loss {
 	if !slices.Equal(at.shape, target.shape) {
-		at.b.fail("the outputs have shape %v, and the targets %v", at.shape, target.shape)
+		at.b.fail("the outputs have shape %s, and the targets %s", at.described(), target.described())
 	}
 	return Loss{[]lossTerm{{at: at, slope: predicted.Sub(target)}}}
 }
@@ -107,8 +108,9 @@ func (l Loss) differentiate(parameters []Tensor, seed func(lossTerm) Tensor) []T
 	}
 	pass.run(b)
 	for i, p := range parameters {
-		if out[i] = pass.gradient[p.node]; out[i].b == nil {
-			b.fail("the loss does not depend on parameter %d", i)
+		out[i] = pass.gradient[p.node]
+		if out[i].b == nil {
+			b.fail("the loss does not depend on %s; every parameter must be used", cmp.Or(p.name, fmt.Sprint("parameter ", i)))
 		}
 	}
 	return out
@@ -147,7 +149,8 @@ func (p *backward) needs(n *node) bool {
 	for _, input := range n.inputs {
 		needed = p.needs(input.node) || needed
 	}
-	if p.needed[n] = needed; needed {
+	p.needed[n] = needed
+	if needed {
 		p.inner = append(p.inner, n)
 	}
 	return needed

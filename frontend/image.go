@@ -22,7 +22,8 @@ func (t Tensor) windows(height, width, stride int) Tensor {
 // channels], without padding, and returns [n, height, width, filters].
 func (t Tensor) Conv2D(kernels Tensor, stride int) Tensor {
 	if len(kernels.shape) != 4 || len(t.shape) != 4 || kernels.shape[3] != t.shape[3] {
-		return t.b.fail("kernels [filters, height, width, channels] of shape %v do not fit images of shape %v", kernels.shape, t.shape)
+		return t.b.fail("kernels [filters, height, width, channels] of shape %s do not fit images of shape %s",
+			kernels.described(), t.described())
 	}
 	w := t.windows(kernels.shape[1], kernels.shape[2], stride)
 	if !t.b.usable(w, kernels) {

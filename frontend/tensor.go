@@ -1,6 +1,7 @@
 package frontend
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/zkuc/zkuc/ir"
@@ -14,6 +15,7 @@ type Tensor struct {
 	shape []int
 	scale int
 	node  *node
+	name  string // for error messages only
 }
 
 func size(shape []int) int {
@@ -24,11 +26,35 @@ func size(shape []int) int {
 	return n
 }
 
-// Builder returns the builder that made t.
+// Builder returns the builder that made t. After a mistake that may be nil, whose methods do nothing.
 func (t Tensor) Builder() *Builder { return t.b }
 
-// Shape returns the dimensions. A single number has none.
-func (t Tensor) Shape() []int { return slices.Clone(t.shape) }
+// failedRank is the most dimensions that an operation takes.
+const failedRank = 8
+
+// Shape returns the dimensions. A single number has none. A tensor that a mistake left unset has
+// eight of size 1, so that code which indexes them runs on to [Builder.Compile] and its error.
+func (t Tensor) Shape() []int {
+	if t.b == nil {
+		return slices.Repeat([]int{1}, failedRank)
+	}
+	return slices.Clone(t.shape)
+}
+
+// Named returns t with a phrase, such as "the keys", by which error messages call it. The name
+// lasts through [Tensor.Reshape] and [Tensor.T], and is no part of the circuit.
+func (t Tensor) Named(name string) Tensor {
+	t.name = name
+	return t
+}
+
+// described is t's shape, with its name if it has one.
+func (t Tensor) described() string {
+	if t.name == "" {
+		return fmt.Sprint(t.shape)
+	}
+	return fmt.Sprintf("%v (%s)", t.shape, t.name)
+}
 
 // Len is the number of elements.
 func (t Tensor) Len() int { return size(t.shape) }
@@ -62,7 +88,7 @@ func (t Tensor) Reshape(shape ...int) Tensor {
 		shape[free] = t.Len() / -size(shape)
 	}
 	if !t.b.validShape(shape) || size(shape) != t.Len() {
-		return t.b.fail("the shape %v cannot become %v", t.shape, shape)
+		return t.b.fail("the shape %s cannot become %v", t.described(), shape)
 	}
 	out := t
 	out.shape = shape
@@ -97,7 +123,7 @@ func (t Tensor) fold(layout ir.Layout, shape []int) Tensor {
 // axis resolves a negative axis, which counts from the last.
 func (t Tensor) axis(axis int) (int, bool) {
 	if axis < -len(t.shape) || axis >= len(t.shape) {
-		t.b.fail("the shape %v has no axis %d", t.shape, axis)
+		t.b.fail("the shape %s has no axis %d", t.described(), axis)
 		return 0, false
 	}
 	return (axis + len(t.shape)) % len(t.shape), t.b.usable()
@@ -107,7 +133,7 @@ func (t Tensor) axis(axis int) (int, bool) {
 func (t Tensor) Slice(axis, from, to int) Tensor {
 	axis, ok := t.axis(axis)
 	if !ok || from < 0 || to <= from || to > t.shape[axis] {
-		return t.b.fail("the shape %v has no positions [%d, %d) on axis %d", t.shape, from, to, axis)
+		return t.b.fail("the shape %s has no positions [%d, %d) on axis %d", t.described(), from, to, axis)
 	}
 	layout := ir.Layout{Dims: dims(t.shape)}
 	layout.Offset, layout.Dims[axis].Size = from*layout.Dims[axis].Stride, to-from
@@ -117,10 +143,10 @@ func (t Tensor) Slice(axis, from, to int) Tensor {
 // T transposes a matrix.
 func (t Tensor) T() Tensor {
 	if len(t.shape) != 2 {
-		return t.b.fail("only a matrix can be transposed, not the shape %v", t.shape)
+		return t.b.fail("only a matrix can be transposed, not the shape %s", t.described())
 	}
 	d := dims(t.shape)
-	return t.view(ir.Layout{Dims: []ir.Dim{d[1], d[0]}})
+	return t.view(ir.Layout{Dims: []ir.Dim{d[1], d[0]}}).Named(t.name)
 }
 
 // Broadcast repeats t along its axes of size 1, and along new leading axes.
@@ -130,7 +156,7 @@ func (t Tensor) Broadcast(shape ...int) Tensor {
 	}
 	extra := len(shape) - len(t.shape)
 	if extra < 0 {
-		return t.b.fail("the shape %v cannot be broadcast to %v", t.shape, shape)
+		return t.b.fail("the shape %s cannot be broadcast to %v", t.described(), shape)
 	}
 	own, layout := dims(t.shape), ir.Layout{Dims: make([]ir.Dim, len(shape))}
 	for i, d := range shape {
@@ -139,7 +165,7 @@ func (t Tensor) Broadcast(shape ...int) Tensor {
 			continue
 		}
 		if t.shape[i-extra] != d {
-			return t.b.fail("the shape %v cannot be broadcast to %v", t.shape, shape)
+			return t.b.fail("the shape %s cannot be broadcast to %v", t.described(), shape)
 		}
 		layout.Dims[i].Stride = own[i-extra].Stride
 	}
@@ -192,7 +218,7 @@ func Concat(axis int, tensors ...Tensor) Tensor {
 	shape, starts := first.Shape(), []int{0}
 	for i, t := range tensors {
 		if len(t.shape) != len(shape) || !slices.Equal(t.shape[:axis], shape[:axis]) || !slices.Equal(t.shape[axis+1:], shape[axis+1:]) {
-			return t.b.fail("the shapes %v and %v cannot be joined on axis %d", first.shape, t.shape, axis)
+			return t.b.fail("the shapes %s and %s cannot be joined on axis %d", first.described(), t.described(), axis)
 		}
 		starts = append(starts, starts[i]+t.shape[axis])
 	}

@@ -144,7 +144,8 @@ func (l *Learner) declareMasked(b *frontend.Builder, prefix string, batch Batch)
 	var masks []frontend.Packed
 	for _, rule := range l.rules {
 		mask := b.Secret(prefix+"mask_"+rule.Name, frontend.Bit(), batch.Keep.Len(), rule.Bits)
-		batch, masks = rule.Apply(batch, mask), append(masks, frontend.Packed{Tensor: mask, Format: frontend.Bit()})
+		callUser(b, func() { batch = rule.Apply(batch, mask) })
+		masks = append(masks, frontend.Packed{Tensor: mask, Format: frontend.Bit()})
 	}
 	return batch, masks
 }

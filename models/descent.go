@@ -14,7 +14,10 @@ func (l *Learner) params(weights frontend.Tensor) []Params {
 	for i, layer := range l.model.Layers {
 		end := offset + layer.Units*(layer.Inputs+1)
 		block := weights.Slice(0, offset, end).Reshape(layer.Units, layer.Inputs+1)
-		params[i] = Params{block.Slice(1, 0, layer.Inputs), block.Slice(1, layer.Inputs, layer.Inputs+1).Reshape(layer.Units)}
+		params[i] = Params{
+			Weights: block.Slice(1, 0, layer.Inputs).Named("the weights of " + layer.title(i)),
+			Bias:    block.Slice(1, layer.Inputs, layer.Inputs+1).Reshape(layer.Units).Named("the bias of " + layer.title(i)),
+		}
 		offset = end
 	}
 	return params
@@ -68,7 +71,7 @@ func (l *Learner) Gradient(batch Batch, weights frontend.Tensor) Gradient {
 	}
 	b.Part("model")
 	params := l.params(weights)
-	loss := l.loss(l.model.Forward(l.spec.amplified(batch.Features), params), batch.Labels)
+	loss := l.loss(l.forward(batch.Features, params), batch.Labels)
 	if l.spec.WeightDecay > 0 {
 		for _, p := range params {
 			loss = loss.Plus(frontend.L2(p.Weights, l.spec.WeightDecay))

@@ -14,7 +14,7 @@ const predictionChunk = 64
 // infer returns predictions at the spec's precision: a scaled value, or probabilities.
 func (l *Learner) infer(features, weights frontend.Tensor) frontend.Tensor {
 	weights.Builder().Part("model")
-	outputs := l.model.Forward(l.spec.amplified(features), l.params(weights))
+	outputs := l.forward(features, l.params(weights))
 	return l.spec.Head().predict(l.spec.unamplified(outputs)).Rescale(l.spec.Precision)
 }
 
@@ -37,7 +37,7 @@ func (l *Learner) PredictFrom(rows RowSource, ensemble ...[]float64) ([][]float6
 		members[i] = l.DeclareWeights(b, member("weights", i, len(ensemble)))
 		inputs[member("weights", i, len(ensemble))] = l.weights.Encode(weights...)
 	}
-	b.Output("prediction", l.mean(masked.Features, members))
+	b.Output("prediction", l.mean(masked.Features, members).Named(l.model.result()).Reshape(slots, l.spec.Outputs()))
 	c, err := b.Compile()
 	if err != nil {
 		return nil, err

@@ -34,7 +34,8 @@ func (l *Learner) loss(outputs, labels frontend.Tensor) frontend.Loss {
 	if gain := l.spec.Labels[0].Gain(); gain > 1 {
 		labels = labels.Times(float64(gain))
 	}
-	loss := l.model.Loss(outputs, labels)
+	var loss frontend.Loss
+	callUser(outputs.Builder(), func() { loss = l.model.Loss(outputs, labels) })
 	if l.spec.ClassWeights == nil {
 		return loss
 	}
