@@ -112,7 +112,8 @@ func (c *Circuit) Stats() Stats {
 func (c *Circuit) Digest() [32]byte { return c.digest }
 
 // Determined shows that the inputs fix every wire that the outputs and requirements depend on, or
-// names a wire and its source line in an error that is [ErrInvalid].
+// names a wire and its source line in an error that is [ErrInvalid]. It also objects to a commitment
+// that rounds a secret whose dropped bits the circuit uses.
 func (c *Circuit) Determined() error { return determine.Check(c.gates) }
 
 // SetupDev makes keys from secrets that this process draws and forgets. Whoever runs it could

@@ -1,6 +1,7 @@
 package gnark
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
@@ -63,6 +64,9 @@ func (k *ProvingKey) VerifyingKey() *VerifyingKey { return k.verifying }
 
 // Prove takes a witness of the IR circuit that was compiled, and verifies its own result.
 func (k *ProvingKey) Prove(witness *ir.Witness) (Proof, error) {
+	if k == nil || k.circuit == nil {
+		return Proof{}, errors.New("the proving key is unset; take it from a set-up or ParseProvingKey, and check the error")
+	}
 	solution, err := k.circuit.gates.Solve(witness)
 	if err != nil {
 		return Proof{}, err
@@ -112,7 +116,8 @@ func (k *VerifyingKey) describe(c *codec.Codec) {
 	c.Bool(&k.development)
 	c.Int(&k.public, maxPublic)
 	if c.Reading() {
-		if k.verifier = new(groth16Verifier); k.system == PLONK {
+		k.verifier = new(groth16Verifier)
+		if k.system == PLONK {
 			k.verifier = new(plonkVerifier)
 		}
 	}
@@ -160,7 +165,8 @@ func (c *Circuit) ParseProvingKey(data []byte) (*ProvingKey, error) {
 	err = codec.Decode(data, func(r *codec.Codec) {
 		r.Header("proving key", formatVersion)
 		k.verifying.describe(r)
-		if foreign = r.OK() && (k.verifying.digest != c.digest || k.verifying.system != c.options.System); r.OK() && !foreign {
+		foreign = r.OK() && (k.verifying.digest != c.digest || k.verifying.system != c.options.System)
+		if r.OK() && !foreign {
 			k.prover.describe(r)
 		}
 	})

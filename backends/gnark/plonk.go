@@ -35,7 +35,26 @@ type replay struct {
 
 func (r *replay) Define(api frontend.API) error { return r.define(api) }
 
+// compilePlonk works round a fault in gnark: it keeps terms that cancel as a gate with zero
+// coefficients, and divides by one of them if it later adds the same two variables. Dropping such
+// terms always would change the digests of circuits that compile with them, and so void their keys.
+// They are dropped only from a circuit that gnark refuses as it stands.
 func compilePlonk(lowered *gates.Circuit) (*plonkSystem, error) {
+	if s, err := replayGates(lowered, keepCancelled); err == nil {
+		return s, nil
+	}
+	return replayGates(lowered, dropCancelled)
+}
+
+// cancelledTerms says what becomes of the terms of a sum that add up to nothing.
+type cancelledTerms int
+
+const (
+	keepCancelled cancelledTerms = iota
+	dropCancelled
+)
+
+func replayGates(lowered *gates.Circuit, cancelled cancelledTerms) (*plonkSystem, error) {
 	s := &plonkSystem{given: append([]gates.Wire{}, lowered.Public...), cost: map[ir.Value]int{}}
 	public := map[gates.Wire]bool{}
 	for _, w := range lowered.Public {
@@ -53,7 +72,10 @@ func compilePlonk(lowered *gates.Circuit) (*plonkSystem, error) {
 		if err != nil {
 			return err
 		}
-		p := &plonkBuilder{api: api, gates: lowered, system: growing, cost: s.cost, values: make([]frontend.Variable, len(lowered.Gates))}
+		p := &plonkBuilder{
+			api: api, gates: lowered, system: growing, cost: s.cost, cancelled: cancelled,
+			values: make([]frontend.Variable, len(lowered.Gates)),
+		}
 		for i, v := range append(r.Public[:len(r.Public):len(r.Public)], r.Secret...) {
 			p.values[s.given[i]] = v
 		}
@@ -68,12 +90,13 @@ func compilePlonk(lowered *gates.Circuit) (*plonkSystem, error) {
 }
 
 type plonkBuilder struct {
-	api     frontend.API
-	gates   *gates.Circuit
-	system  constraint.ConstraintSystem
-	values  []frontend.Variable
-	cost    map[ir.Value]int
-	charged int
+	api       frontend.API
+	gates     *gates.Circuit
+	system    constraint.ConstraintSystem
+	values    []frontend.Variable
+	cost      map[ir.Value]int
+	charged   int
+	cancelled cancelledTerms
 }
 
 func (p *plonkBuilder) charge(op ir.Value) {
@@ -107,7 +130,27 @@ func (p *plonkBuilder) sum(terms []gates.Term) frontend.Variable {
 	for i, t := range terms {
 		scaled[i] = p.api.Mul(p.value(t.Wire), t.Coeff)
 	}
+	if p.cancelled == dropCancelled {
+		scaled = p.mergeLikeTerms(scaled)
+	}
 	return p.api.Add(0, 0, scaled...)
+}
+
+// mergeLikeTerms leaves one term for each variable, which costs no gate. Add then skips those whose
+// coefficient is 0. It goes by gnark's variables, since gnark gives equal sums or products the same one.
+func (p *plonkBuilder) mergeLikeTerms(terms []frontend.Variable) (merged []frontend.Variable) {
+	position := map[int]int{}
+	for _, term := range terms {
+		canonical := p.api.Compiler().ToCanonicalVariable(term).(constraint.Term)
+		variable := canonical.WireID() // all constants share one number
+		if at, seen := position[variable]; seen {
+			merged[at] = p.api.Add(merged[at], term)
+			continue
+		}
+		position[variable] = len(merged)
+		merged = append(merged, term)
+	}
+	return merged
 }
 
 func (p *plonkBuilder) build() error {

@@ -1,6 +1,7 @@
 package gates
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/zkuc/zkuc/ir"
@@ -33,13 +34,17 @@ type lowerer struct {
 
 // newLowerer makes the choices that span operations, and refuses a circuit beyond the limit.
 func newLowerer(c *ir.Circuit, options Options) (*lowerer, error) {
+	if c == nil {
+		return nil, errors.New("the circuit is nil; pass what the builder's Compile returned, and check its error")
+	}
 	l := &lowerer{
 		emitter: emitter{Circuit: &Circuit{Source: c, Gates: []Gate{{Kind: Unit, Op: NoOp}}}},
 		options: options, plan: NewPlan(c), ops: c.Ops(), wires: make([][]Wire, len(c.Ops())),
 		pieces: map[ir.Value][][]Wire{}, monomials: map[string][][]Wire{},
 	}
 	if options.Challenge {
-		if l.tables = (tables{main: options.TableBits}); options.TableBits == 0 {
+		l.tables = (tables{main: options.TableBits})
+		if options.TableBits == 0 {
 			l.tables = cheapestTables(l.rangeDemand())
 		}
 	}

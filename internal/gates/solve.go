@@ -25,6 +25,9 @@ type Tamper func(w Wire, honest field.Element) field.Element
 
 // Solve spreads the interpreter's witness over the wires that precede the challenge.
 func (c *Circuit) Solve(witness *ir.Witness) (*Solution, error) {
+	if witness == nil {
+		return nil, errors.New("the witness is nil; pass what the circuit's Run returned, and check its error")
+	}
 	if witness.Circuit() != c.Source {
 		return nil, errors.New("the witness is of another circuit; run the circuit that was compiled")
 	}
