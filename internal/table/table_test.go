@@ -1,83 +1,16 @@
 package table_test
 
 import (
-	"bytes"
-	"compress/gzip"
 	"fmt"
 	"os"
-	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/memory"
 	"github.com/zkuc/zkuc/internal/table"
+	"github.com/zkuc/zkuc/internal/table/internal/tabletest"
 	"github.com/zkuc/zkuc/internal/testkit"
 )
-
-// read finds the names, which have commas between them.
-func read(content, names string, options table.Options) (*table.Table, error) {
-	t, err := table.Parse("t", []byte(content), strings.Split(names, ","), options)
-	if err == nil {
-		_, err = t.Columns(strings.Split(names, ","))
-	}
-	return t, err
-}
-
-// show writes a table with | between cells, and / between rows.
-func show(t *table.Table) string {
-	lines := []string{strings.Join(t.Header.Cells, "|")}
-	for row := range t.Len() {
-		var cells []string
-		for at := range t.Header.Cells {
-			cells = append(cells, t.Column(at).Cell(row))
-		}
-		lines = append(lines, strings.Join(cells, "|"))
-	}
-	return strings.Join(lines, "/")
-}
-
-// A reading wants the table as show writes it, or after a ! a part of the error.
-type reading struct {
-	name, content, names string
-	options              table.Options
-	want                 string
-}
-
-func check(t *testing.T, readings []reading) {
-	t.Helper()
-	for _, r := range readings {
-		got, err := read(r.content, r.names, r.options)
-		expect(t, r.name, r.want, err, func() string { return show(got) })
-	}
-}
-
-func expect(t *testing.T, name, want string, err error, got func() string) {
-	t.Helper()
-	fragment, fails := strings.CutPrefix(want, "!")
-	switch {
-	case err != nil && (!fails || !strings.Contains(err.Error(), fragment)):
-		t.Errorf("%s: got the error %v, want %s", name, err, want)
-	case err == nil && got() != want:
-		t.Errorf("%s: got %s, want %s", name, got(), want)
-	}
-}
-
-// allocated counts all that a function allocates, which bounds what it holds at once.
-func allocated(run func()) memory.Bytes {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	run()
-	runtime.ReadMemStats(&after)
-	return memory.Bytes(after.TotalAlloc - before.TotalAlloc)
-}
-
-func gzipped(content string) string {
-	var out bytes.Buffer
-	w := gzip.NewWriter(&out)
-	testkit.Must(w.Write([]byte(content)))
-	_ = w.Close() // it writes to memory
-	return out.String()
-}
 
 var (
 	plain    = table.Options{}
@@ -87,7 +20,7 @@ var (
 
 func TestATableWithoutAHeaderIsRefusedUnlessItsColumnsAreNamed(t *testing.T) {
 	const numbers, refusal = "37,5.5,0\n26,6.5,1\n4,7.5,0\n9,1.5,1\n", "!t:1:1: the table has no header"
-	check(t, []reading{
+	tabletest.Check(t, []tabletest.Reading{
 		{"a label that a row holds", numbers, "4", plain, refusal},
 		{"a label that the first row holds", numbers, "0", plain, refusal},
 		{"a label that the last row holds", numbers, "9", plain, refusal},
@@ -113,7 +46,7 @@ func TestATableWithoutAHeaderIsRefusedUnlessItsColumnsAreNamed(t *testing.T) {
 }
 
 func TestHeadersThatLookLikeRows(t *testing.T) {
-	check(t, []reading{
+	tabletest.Check(t, []tabletest.Reading{
 		{"pandas's numbers", "0,1,2\n5,3,1\n2,8,0\n", "2", plain, "0|1|2/5|3|1/2|8|0"},
 		{"years", "land,2000,2010\nPeru,1,2\nChad,4,3\n", "land", plain, "land|2000|2010/Peru|1|2/Chad|4|3"},
 		{"numbers beside a name", "7,3,y\n5,3,1\n2,8,0\n", "y", plain, "7|3|y/5|3|1/2|8|0"},
@@ -126,7 +59,7 @@ func TestHeadersThatLookLikeRows(t *testing.T) {
 }
 
 func TestSeparators(t *testing.T) {
-	check(t, []reading{
+	tabletest.Check(t, []tabletest.Reading{
 		{"aligned", "  a   b\ty\n 3.0  6.2  0\n10.5  4    1\n", "y", plain, "a|b|y/3.0|6.2|0/10.5|4|1"},
 		{"R", "\"home town\" \"y\"\n\"1\" \"New \\\"Y\\\"\" 0\n\"2\" \"\" 1\n", "y", plain, `|home town|y/1|New "Y"|0/2||1`},
 		{"NumPy", "# a y\n1 2\n", "a", plain, "a|y/1|2"},
@@ -147,7 +80,7 @@ func TestSeparators(t *testing.T) {
 
 func TestARFF(t *testing.T) {
 	const head = "% it's \"generated\"\n@RELATION r\n\n@attribute 'a b' REAL\n@attribute\ty{p, 'q, r'}\n@DATA\n"
-	check(t, []reading{
+	tabletest.Check(t, []tabletest.Reading{
 		{"dense", head + "1.5,p % a note\n%\n?, 'q, r'\n2 p\n", "y", plain, "a b|y/1.5|p/?|q, r/2|p"},
 		{"escapes", head + `1,'it\'s'`, "y", plain, "a b|y/1|it's"},
 		{"sparse", head + "{1 'q, r'}\n{0 3}\n{}\n", "y", plain, "a b|y/0|q, r/3|p/0|p"},
@@ -164,10 +97,10 @@ func TestARFF(t *testing.T) {
 }
 
 func TestLimitsAreNamedBeforeMemoryIsSpent(t *testing.T) {
-	packed := gzipped("a,y\n1,2\n")
-	megabyte := gzipped(strings.Repeat("x", 1<<20))
-	spent := allocated(func() {
-		check(t, []reading{
+	packed := tabletest.Gzipped("a,y\n1,2\n")
+	megabyte := tabletest.Gzipped(strings.Repeat("x", 1<<20))
+	spent := tabletest.Allocated(func() {
+		tabletest.Check(t, []tabletest.Reading{
 			{"commas", "y" + strings.Repeat(",", 1<<20), "y", plain, "!t:1:1: the table has too many columns"},
 			{"semicolons", "y" + strings.Repeat(";1", 40000) + "\n1\n", "y", plain, "!too many columns"},
 			{"spaces", "y" + strings.Repeat(" 1", 40000), "y", numbered, "!too many columns"},
@@ -179,7 +112,7 @@ func TestLimitsAreNamedBeforeMemoryIsSpent(t *testing.T) {
 	if spent > 200*memory.MiB {
 		t.Errorf("spent %v", spent)
 	}
-	_, err := read("a,y\n1,\""+strings.Repeat("x", 17<<20), "y", plain)
+	_, err := tabletest.Read("a,y\n1,\""+strings.Repeat("x", 17<<20), "y", plain)
 	testkit.Fails(t, err, "t:2:1: this row is longer than the limit")
 }
 
@@ -189,12 +122,12 @@ func TestAVariedTableIsRefusedIfMemoryIsShort(t *testing.T) {
 	for i := range 450_000 {
 		fmt.Fprintln(&content, i)
 	}
-	got := testkit.Must(read(content.String(), "y", plain))
+	got := testkit.Must(tabletest.Read(content.String(), "y", plain))
 	if last := got.Column(0).Cell(449_999); last != "449999" || got.Line(449_999) != 450_001 {
 		t.Errorf("the last cell is %s", last)
 	}
 	t.Setenv(memory.Variable, "100MiB")
-	_, err := read(content.String(), "y", plain)
+	_, err := tabletest.Read(content.String(), "y", plain)
 	testkit.Fails(t, err, "t: reading the table as far as line", "100 MiB")
 }
 
@@ -203,11 +136,11 @@ func TestStandardInputCanBeReadAgain(t *testing.T) {
 	testkit.NoError(t, err)
 	defer func(was *os.File) { os.Stdin = was }(os.Stdin)
 	os.Stdin = r
-	testkit.Must(w.WriteString(gzipped("a,y\n1,2\n")))
+	testkit.Must(w.WriteString(tabletest.Gzipped("a,y\n1,2\n")))
 	testkit.NoError(t, w.Close())
 	for range 2 {
-		if got := testkit.Must(table.Read(table.Stdin, []string{"y"}, plain)); show(got) != "a|y/1|2" || got.Path != "standard input" {
-			t.Errorf("%s has %s", got.Path, show(got))
+		if got := testkit.Must(table.Read(table.Stdin, []string{"y"}, plain)); tabletest.Show(got) != "a|y/1|2" || got.Path != "standard input" {
+			t.Errorf("%s has %s", got.Path, tabletest.Show(got))
 		}
 	}
 }
@@ -223,7 +156,7 @@ func FuzzParse(f *testing.F) {
 			testkit.Fails(t, err, "t:")
 			return
 		}
-		show(got)
+		tabletest.Show(got)
 		for at := range got.Header.Cells {
 			_, _ = got.DateOrder(at)
 			_, _ = got.NumberColumns([]int{at}, func(int, float64) bool { return true })

@@ -6,23 +6,14 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/table"
+	"github.com/zkuc/zkuc/internal/table/internal/tabletest"
 	"github.com/zkuc/zkuc/internal/testkit"
 )
 
 // oneColumn makes a table of cells that have | between them.
 func oneColumn(cells string, options table.Options) *table.Table {
-	return testkit.Must(read("y,z\n\""+strings.ReplaceAll(cells, "|", "\",z\n\"")+"\",z\n", "y,z", options))
+	return testkit.Must(tabletest.Read("y,z\n\""+strings.ReplaceAll(cells, "|", "\",z\n\"")+"\",z\n", "y,z", options))
 }
-
-func values(t *table.Table, n table.Numbers) string {
-	out := make([]float64, t.Len())
-	for row := range out {
-		out[row] = n.At(row)
-	}
-	return strings.Trim(fmt.Sprint(out), "[]")
-}
-
-func anyValue(int, float64) bool { return true }
 
 func TestPercentAndCurrencySigns(t *testing.T) {
 	for cells, want := range map[string]string{
@@ -45,8 +36,8 @@ func TestPercentAndCurrencySigns(t *testing.T) {
 		"2024-01-02":                     "!is a date",
 	} {
 		got := oneColumn(cells, plain)
-		numbers, err := got.NumberColumns([]int{0}, anyValue)
-		expect(t, cells, want, err, func() string { return values(got, numbers[0]) })
+		numbers, err := got.NumberColumns([]int{0}, tabletest.AnyValue)
+		tabletest.Expect(t, cells, want, err, func() string { return tabletest.Values(got, numbers[0]) })
 	}
 }
 
@@ -78,11 +69,11 @@ func TestDates(t *testing.T) {
 	} {
 		got := oneColumn(c[0], table.Options{Dates: c[1]})
 		order, err := got.DateOrder(0)
-		expect(t, c[0], c[2], err, func() string {
+		tabletest.Expect(t, c[0], c[2], err, func() string {
 			if order == "" {
 				return "no dates"
 			}
-			return order + " " + values(got, testkit.Must(got.Dates(0, order)))
+			return order + " " + tabletest.Values(got, testkit.Must(got.Dates(0, order)))
 		})
 	}
 }
@@ -98,6 +89,6 @@ func TestASpecsOrderOfDates(t *testing.T) {
 	} {
 		got := oneColumn(c[0], table.Options{Dates: c[2]})
 		dates, err := got.Dates(0, c[1])
-		expect(t, c[0], c[3], err, func() string { return values(got, dates) })
+		tabletest.Expect(t, c[0], c[3], err, func() string { return tabletest.Values(got, dates) })
 	}
 }

@@ -1,6 +1,6 @@
 //go:build !texttables
 
-package table_test
+package parquet_test
 
 import (
 	"bytes"
@@ -15,8 +15,11 @@ import (
 
 	"github.com/zkuc/zkuc/internal/memory"
 	"github.com/zkuc/zkuc/internal/table"
+	"github.com/zkuc/zkuc/internal/table/internal/tabletest"
 	"github.com/zkuc/zkuc/internal/testkit"
 )
+
+var plain = table.Options{}
 
 func parquetFile[Row any](t *testing.T, rows []Row, options ...parquet.WriterOption) string {
 	t.Helper()
@@ -50,17 +53,17 @@ func TestParquet(t *testing.T) {
 	for _, codec := range []compress.Codec{&parquet.Uncompressed, &parquet.Snappy, &parquet.Gzip, &parquet.Zstd, &parquet.Brotli, &parquet.Lz4Raw} {
 		for version := 1; version <= 2; version++ {
 			file := parquetFile(t, samples, parquet.Compression(codec), parquet.DataPageVersion(version), parquet.MaxRowsPerRowGroup(int64(version)))
-			check(t, []reading{{codec.String(), file, "y", plain, want}})
+			tabletest.Check(t, []tabletest.Reading{{codec.String(), file, "y", plain, want}})
 		}
 	}
 	file := parquetFile(t, samples)
-	check(t, []reading{
-		{"gzipped", gzipped(file), "y", plain, want},
+	tabletest.Check(t, []tabletest.Reading{
+		{"gzipped", tabletest.Gzipped(file), "y", plain, want},
 		{"a list", file, "tags", plain, `!the column "tags" holds lists or records`},
 		{"cut short", file[:len(file)-9], "y", plain, "!t: is not a readable Parquet file (its end is missing)"},
 	})
-	got := testkit.Must(read(file, "y", table.Options{Decimal: ","}))
-	if y := values(got, testkit.Must(got.NumberColumns([]int{2}, anyValue))[0]); y != "1.234 NaN" {
+	got := testkit.Must(tabletest.Read(file, "y", table.Options{Decimal: ","}))
+	if y := tabletest.Values(got, testkit.Must(got.NumberColumns([]int{2}, tabletest.AnyValue))[0]); y != "1.234 NaN" {
 		t.Errorf("--decimal changed stored numbers to %s", y)
 	}
 }
@@ -70,8 +73,8 @@ func TestADamagedParquetFileClaimsLittleMemory(t *testing.T) {
 	for at := 5; at < len(file)-8; at += 7 {
 		// A large number, however it is read.
 		damaged := file[:at] + "\xfe\xff\xff\xff\x07" + file[at+5:]
-		spent := allocated(func() {
-			if _, err := read(damaged, "y", plain); err != nil {
+		spent := tabletest.Allocated(func() {
+			if _, err := tabletest.Read(damaged, "y", plain); err != nil {
 				refused++
 			}
 		})
@@ -94,11 +97,11 @@ func TestParquetBombs(t *testing.T) {
 	}
 	dictionary := parquetFile(t, slices.Repeat([]shared{{long}}, 600))
 	prefixes := parquetFile(t, slices.Repeat([]prefixed{{long}}, 600), parquet.PageBufferSize(8<<20), parquet.Compression(&parquet.Snappy))
-	spent := allocated(func() {
-		if got := testkit.Must(read(dictionary, "y", plain)); got.Len() != 600 || got.Column(0).Cell(599) != long {
+	spent := tabletest.Allocated(func() {
+		if got := testkit.Must(tabletest.Read(dictionary, "y", plain)); got.Len() != 600 || got.Column(0).Cell(599) != long {
 			t.Errorf("got %d rows", got.Len())
 		}
-		check(t, []reading{{"prefixes", prefixes, "y", plain, "!unpacks to more than the limit"}})
+		tabletest.Check(t, []tabletest.Reading{{"prefixes", prefixes, "y", plain, "!unpacks to more than the limit"}})
 	})
 	if spent > 200*memory.MiB {
 		t.Errorf("spent %v", spent)

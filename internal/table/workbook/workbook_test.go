@@ -1,6 +1,6 @@
 //go:build !texttables
 
-package table_test
+package workbook_test
 
 import (
 	"archive/zip"
@@ -12,8 +12,11 @@ import (
 
 	"github.com/zkuc/zkuc/internal/memory"
 	"github.com/zkuc/zkuc/internal/table"
+	"github.com/zkuc/zkuc/internal/table/internal/tabletest"
 	"github.com/zkuc/zkuc/internal/testkit"
 )
+
+var plain, numbered = table.Options{}, table.Options{NoHeader: true}
 
 // book is a generated workbook. Its styles are General, a date, a custom date, a time and a unit.
 type book struct{ rows, after, settings, hiddenRows, shared string }
@@ -65,7 +68,7 @@ func TestWorkbooks(t *testing.T) {
 	cell := func(xml string) string { return book{rows: header + row("p", xml)}.String() }
 	hidden := book{rows: row("id", "z") + row("p", "1"), hiddenRows: header + row("q", "2")}.String()
 	const noValue, onLoad = `!t:2:2: column "y": this formula has no stored value`, `<calcPr fullCalcOnLoad="1"/>`
-	check(t, []reading{
+	tabletest.Check(t, []tabletest.Reading{
 		{"merged down", book{rows: header + row("p", "1") + row("", "2") + row("", "3"), after: merged("A2:A3")}.String(),
 			"y", plain, "id|y/p|1/p|2/|3"},
 		{"a merged title", book{rows: row("y") + header + row("p", "1"), after: merged("A1:C1")}.String(), "y", plain, "id|y/p|1"},
@@ -105,9 +108,9 @@ func TestAWorkbooksNumbers(t *testing.T) {
 		{date, date, "45000 45000"},
 		{"1.5", date, `!t:3:1: column "y": this cell is the date 2023-03-15`},
 	} {
-		got := testkit.Must(read(book{rows: row("y") + row(c[0]) + row(c[1])}.String(), "y", plain))
-		numbers, err := got.NumberColumns([]int{0}, anyValue)
-		expect(t, fmt.Sprint(c[:2]), c[2], err, func() string { return values(got, numbers[0]) })
+		got := testkit.Must(tabletest.Read(book{rows: row("y") + row(c[0]) + row(c[1])}.String(), "y", plain))
+		numbers, err := got.NumberColumns([]int{0}, tabletest.AnyValue)
+		tabletest.Expect(t, fmt.Sprint(c[:2]), c[2], err, func() string { return tabletest.Values(got, numbers[0]) })
 	}
 }
 
@@ -115,7 +118,7 @@ func TestALongSharedStringIsKeptOnce(t *testing.T) {
 	long := strings.Repeat("é\u200b", 100_000)
 	content := book{rows: row("note", "y") + strings.Repeat(row(`<c t="s"><v>0</v></c>`, "1"), 4000), shared: "<t>" + long + "</t>"}.String()
 	var got *table.Table
-	spent := allocated(func() { got = testkit.Must(read(content, "y", plain)) })
+	spent := tabletest.Allocated(func() { got = testkit.Must(tabletest.Read(content, "y", plain)) })
 	if spent > 32*memory.MiB || got.Len() != 4000 || got.Column(0).Cell(3999) != strings.Repeat("é", 100_000) {
 		t.Errorf("spent %v on %d rows", spent, got.Len())
 	}
