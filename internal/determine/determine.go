@@ -3,6 +3,8 @@
 // It takes each piece of advice in order, and looks among the checks for the premises of a lemma
 // that makes it unique. A gate's own description only says where to look: nothing is taken from
 // it, nor from the IR's intervals, on trust. docs/security.md states what this does not prove.
+//
+// It also looks in the IR for a commitment that binds less than the circuit uses.
 package determine
 
 import (
@@ -18,14 +20,16 @@ type analysis struct {
 	fixed []bool
 }
 
-// Check returns nil, or names the first wire that it cannot show to be determined.
+// Check returns nil, or names the first wire that it cannot show to be determined, or else a
+// commitment that leaves bits free which the circuit uses.
 func Check(c *gates.Circuit) error {
 	a := &analysis{facts: gather(c), fixed: make([]bool, len(c.Gates))}
 	// The inverse inside a zero test is free when the tested value is 0. It is left unfixed, so
 	// anything else that reads it is reported.
 	for w := gates.One; int(w) < len(c.Gates) && !c.IsLate(w); w++ {
 		g := &c.Gates[w]
-		if a.fixed[w] = a.isFixed(w, g); a.fixed[w] || g.Kind == gates.Reciprocal || g.Kind == gates.Count {
+		a.fixed[w] = a.isFixed(w, g)
+		if a.fixed[w] || g.Kind == gates.Reciprocal || g.Kind == gates.Count {
 			continue
 		}
 		origin := c.Origin(g.Op)
@@ -37,7 +41,7 @@ func Check(c *gates.Circuit) error {
 			return verdict.Refusef("%s: the lookups of %d bits are not enforced", c.Origin(l.Op), l.Bits)
 		}
 	}
-	return nil
+	return checkBinding(c.Source)
 }
 
 func describe(g *gates.Gate) string {

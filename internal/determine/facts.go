@@ -183,7 +183,8 @@ func (f *facts) gatherLookups(bits int) {
 			pole(f.forms[w].times(field.Int(-1)).value(), field.Int(int64(g.From)))
 		}
 	}
-	if f.enforced[bits] = f.isIdentity(numerators.InnerProduct(fr.BatchInvert(denominators))); !f.enforced[bits] {
+	f.enforced[bits] = f.isIdentity(numerators.InnerProduct(fr.BatchInvert(denominators)))
+	if !f.enforced[bits] {
 		return
 	}
 	for v, early := range looked {

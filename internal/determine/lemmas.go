@@ -81,7 +81,8 @@ func (a *analysis) isMaximum(m gates.Wire, g *gates.Gate) bool {
 			return a.times[[3]form{product, gap, {}}]
 		}
 		var ok bool
-		if product, ok = a.productOf(product, gap); !ok {
+		product, ok = a.productOf(product, gap)
+		if !ok {
 			return false
 		}
 	}

@@ -22,7 +22,8 @@ func (l *lowerer) enforceClaims() {
 	var lookups [maxTableBits + 1][]Lookup
 	var counts [maxTableBits + 1][]Wire
 	for _, lookup := range l.Lookups {
-		if lookups[lookup.Bits] = append(lookups[lookup.Bits], lookup); counts[lookup.Bits] == nil {
+		lookups[lookup.Bits] = append(lookups[lookup.Bits], lookup)
+		if counts[lookup.Bits] == nil {
 			counts[lookup.Bits] = each(1<<lookup.Bits, func(i int) Wire { return l.gate(Gate{Kind: Count, From: int32(i), Width: int32(lookup.Bits)}) })
 		}
 	}
@@ -60,7 +61,8 @@ func (l *lowerer) enforceLookups(lookups []Lookup, counts []Wire) {
 	})
 	var total, run []Term
 	for i, ratio := range ratios {
-		if l.op = l.Gates[ratio].Op; i < n {
+		l.op = l.Gates[ratio].Op
+		if i < n {
 			run = append(run, plus(ratio))
 		} else {
 			run = append(run, minus(ratio))
@@ -80,7 +82,8 @@ func (l *lowerer) enforceProduct(p MatrixProduct) {
 	inner, columns := len(p.A)/p.Rows, len(p.C)/p.Rows
 	rowStep := One
 	for bit := bits.Len(uint(columns)) - 1; bit >= 0; bit-- {
-		if rowStep = l.mul(rowStep, rowStep); columns>>bit&1 == 1 {
+		rowStep = l.mul(rowStep, rowStep)
+		if columns>>bit&1 == 1 {
 			rowStep = l.mul(rowStep, l.Challenge)
 		}
 	}

@@ -60,7 +60,8 @@ func rangeCost(demand map[cut]int, main int) (t tables, constraints int) {
 	}
 	t.main, constraints = main, 1<<main
 	for width, n := range uses {
-		if constraints += n; width > 1 && width < main {
+		constraints += n
+		if width > 1 && width < main {
 			t.extra[width] = n > 1<<width
 			constraints += min(n, 1<<width)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/zkuc/zkuc/internal/determine"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/gates"
+	"github.com/zkuc/zkuc/internal/irtest"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/ir"
 )
@@ -59,15 +60,14 @@ var gadgets = map[string]string{
 // lowerings covers bits, and lookups with limbs both wider and narrower than the table.
 var lowerings = []gates.Options{{}, {Challenge: true, TableBits: 2}, {Challenge: true, TableBits: 4}}
 
-func parse(text string) *ir.Circuit { return testkit.Must(ir.Parse("zkuc-ir 1 \"gadget\"\n" + text)) }
-
 // candidates are what a cheat may try: small integers, and the fractions that make a sum of
 // limbs or a division come out.
 var candidates = func() (values []field.Element) {
 	for _, set := range []struct{ denominator, lo, hi int64 }{{1, -9, 16}, {2, -5, 3}, {3, -5, 2}, {4, 1, 1}} {
 		for n := set.lo; n <= set.hi; n++ {
 			v, denominator := field.Int(n), field.Int(set.denominator)
-			if v.Div(&v, &denominator); !slices.Contains(values, v) {
+			v.Div(&v, &denominator)
+			if !slices.Contains(values, v) {
 				values = append(values, v)
 			}
 		}
@@ -111,7 +111,8 @@ func newSearch(c *gates.Circuit) *search {
 		return w
 	}
 	for w, g := range c.Gates {
-		if last[w] = lastOf(g.Operands()...); g.Kind == gates.Input || g.Kind.IsAdvice() && g.Kind != gates.Count {
+		last[w] = lastOf(g.Operands()...)
+		if g.Kind == gates.Input || g.Kind.IsAdvice() && g.Kind != gates.Count {
 			last[w], s.free = gates.Wire(w), append(s.free, gates.Wire(w))
 		}
 	}
@@ -177,7 +178,7 @@ func TestNoAdviceMakesAGadgetLie(t *testing.T) {
 	t.Parallel()
 	for name, text := range gadgets {
 		for _, options := range lowerings {
-			c := testkit.Must(gates.Lower(parse(text), options))
+			c := testkit.Must(gates.Lower(irtest.Parse(text), options))
 			testkit.NoError(t, determine.Check(c))
 			s, accepted := newSearch(c), 0
 			s.walk(0, -1, func(x *gates.Solution) bool {
@@ -196,12 +197,10 @@ func TestNoAdviceMakesAGadgetLie(t *testing.T) {
 
 // without deletes the search's rule of that index.
 func without(c *gates.Circuit, early []int, index int) *gates.Circuit {
-	weak := *c
 	if index < len(early) {
-		weak.Checks = slices.Delete(slices.Clone(c.Checks), early[index], early[index]+1)
-		return &weak
+		return c.Without(early[index])
 	}
-	return gates.WithoutLookup(c, index-len(early))
+	return c.Without(len(c.Checks) + index - len(early))
 }
 
 // Every constraint must be the only one that refuses some cheating witness. Where that witness
@@ -211,7 +210,7 @@ func TestEveryConstraintRefusesACheat(t *testing.T) {
 	total, byChecker, bySearch, redundant := 0, 0, 0, 0
 	for name, text := range gadgets {
 		for _, options := range lowerings {
-			c := testkit.Must(gates.Lower(parse(text), options))
+			c := testkit.Must(gates.Lower(irtest.Parse(text), options))
 			s := newSearch(c)
 			var early []int
 			for i, check := range c.Checks {
@@ -230,7 +229,8 @@ func TestEveryConstraintRefusesACheat(t *testing.T) {
 				if wrongOutput && !noticed || !cheats && !noticed && r.label != "input in range" {
 					t.Errorf("%s, %+v: without constraint %d (%s), cheat found: %v, checker objects: %v", name, options, i, r.label, cheats, noticed)
 				}
-				if total++; noticed {
+				total++
+				if noticed {
 					byChecker++
 				}
 				if cheats {
@@ -248,10 +248,6 @@ func TestEveryConstraintRefusesACheat(t *testing.T) {
 	}
 }
 
-const halves = `%0 = input name="x" : 1 field
-%1 = halves %0 : 2 [0,170141183460469231731687303715884105727]
-%2 = output %1 name="y" : 2 [0,170141183460469231731687303715884105727]`
-
 func failing(c *gates.Circuit, s *gates.Solution) (labels []string) {
 	s.Finish(field.Random())
 	for i := range c.Checks {
@@ -263,7 +259,7 @@ func failing(c *gates.Circuit, s *gates.Solution) (labels []string) {
 }
 
 func TestHalvesRefuseTheValuePlusP(t *testing.T) {
-	source := parse(halves)
+	source := irtest.Parse(irtest.Halves)
 	c := testkit.Must(gates.Lower(source, gates.Options{}))
 	for _, x := range []int64{0, 5, -1} {
 		w := testkit.Must(source.Run(ir.Inputs{"x": field.Ints(x)}))
@@ -283,33 +279,6 @@ func TestHalvesRefuseTheValuePlusP(t *testing.T) {
 	}
 }
 
-const matrices = `%0 = input name="a" : 256 field
-%1 = matmul %0 %0 rows=16 : 256 field
-%2 = fold %1 dims=256x0 : 1 field
-%3 = output %2 name="y" : 1 field`
-
-// These are too large to enumerate, so the checker alone must notice each deletion.
-func TestCheckerNoticesDeletionsInLargeGadgets(t *testing.T) {
-	total := 0
-	for _, g := range []struct {
-		text    string
-		options gates.Options
-	}{{halves, gates.Options{}}, {halves, gates.Options{Challenge: true}}, {matrices, gates.Options{Challenge: true}}} {
-		c := testkit.Must(gates.Lower(parse(g.text), g.options))
-		testkit.NoError(t, determine.Check(c))
-		all := make([]int, len(c.Checks))
-		for i := range all {
-			all[i] = i
-		}
-		for i := range len(c.Checks) + len(c.Lookups) {
-			if total++; determine.Check(without(c, all, i)) == nil {
-				t.Errorf("%+v: the checker misses the deletion of constraint %d", g.options, i)
-			}
-		}
-	}
-	t.Logf("%d deletions", total)
-}
-
 func TestChallengeRefusesFalseClaims(t *testing.T) {
 	for _, g := range []struct {
 		text   string
@@ -317,11 +286,11 @@ func TestChallengeRefusesFalseClaims(t *testing.T) {
 		kind   gates.Kind
 		want   string
 	}{
-		{matrices, ir.Inputs{"a": field.Powers(field.Int(3), 256)}, gates.Entry, gates.LabelProduct},
+		{irtest.Matrices, ir.Inputs{"a": field.Powers(field.Int(3), 256)}, gates.Entry, gates.LabelProduct},
 		{`%0 = input name="x" : 1 [0,15]`, ir.Inputs{"x": field.Ints(15)}, gates.Input, gates.LabelLookups},
 		{`%0 = input name="x" : 1 [0,15]`, ir.Inputs{"x": field.Ints(15)}, gates.Count, gates.LabelLookups},
 	} {
-		source := parse(g.text)
+		source := irtest.Parse(g.text)
 		c := testkit.Must(gates.Lower(source, gates.Options{Challenge: true, TableBits: 4}))
 		w, tried := testkit.Must(source.Run(g.inputs)), 0
 		for target := range c.Gates {
@@ -343,13 +312,4 @@ func TestChallengeRefusesFalseClaims(t *testing.T) {
 			t.Errorf("%s: no wire to falsify, or the honest witness fails", g.want)
 		}
 	}
-}
-
-func TestCheckerNamesTheWireAndItsLine(t *testing.T) {
-	c := testkit.Must(gates.Lower(parse(`%0 = input name="x" : 1 [0,9]
-%1 = input name="d" : 1 [1,4]
-%2 = divide %0 %1 : 1 [0,9] @ "update" "mine.go" 31
-%3 = output %2 name="y" : 1 [0,9]`), gates.Options{}))
-	c.Checks = slices.DeleteFunc(c.Checks, func(check gates.Check) bool { return check.Label == "remainder below the divisor" })
-	testkit.Fails(t, determine.Check(c), "mine.go:31", "a quotient", "not shown to be determined")
 }

@@ -46,7 +46,8 @@ func (s *System) Evaluate(wires []field.Element, length int) (a, b, c []field.El
 	for i := range s.Rows {
 		row := &s.Rows[i]
 		a[i], b[i] = gates.Sum(row.A, wires), gates.Sum(row.B, wires)
-		if *c[i].Mul(&a[i], &b[i]) != gates.Sum(row.C, wires) {
+		c[i].Mul(&a[i], &b[i])
+		if c[i] != gates.Sum(row.C, wires) {
 			return nil, nil, nil, fmt.Errorf("%w: constraint %d fails", ir.ErrUnsatisfied, i)
 		}
 	}
@@ -113,7 +114,8 @@ func (a *accumulator) addScaled(c Combination, scale *field.Element) {
 func (a *accumulator) take() Combination {
 	out := make(Combination, 0, len(a.terms))
 	for _, t := range a.terms {
-		if a.slot[t.Wire] = 0; !t.Coeff.IsZero() {
+		a.slot[t.Wire] = 0
+		if !t.Coeff.IsZero() {
 			out = append(out, t)
 		}
 	}

@@ -34,7 +34,8 @@ func TestRandomProgramsStaySoundAsRows(t *testing.T) {
 				continue
 			}
 			cheat := c.SolveTampered(w, func(at gates.Wire, honest field.Element) field.Element {
-				if delta := field.Int(1 - 2*random.Int64N(2)); at == target {
+				delta := field.Int(1 - 2*random.Int64N(2))
+				if at == target {
 					honest.Add(&honest, &delta)
 				}
 				return honest
