@@ -11,9 +11,9 @@ import (
 	"github.com/zkuc/zkuc/backends/r1csexport"
 	"github.com/zkuc/zkuc/golden"
 	"github.com/zkuc/zkuc/internal/backend/signals"
-	"github.com/zkuc/zkuc/internal/irtest"
 	"github.com/zkuc/zkuc/internal/schedule"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/irtest"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
 )

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/irtest"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/irtest"
 	"github.com/zkuc/zkuc/ir"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/frontend"
-	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/models"
 )
 

@@ -11,9 +11,9 @@ import (
 	"github.com/zkuc/zkuc/backends/r1csexport"
 	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/irtest"
-	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/irtest"
+	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
 )

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/backends/r1csexport"
-	"github.com/zkuc/zkuc/internal/irtest"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/irtest"
 	"github.com/zkuc/zkuc/ir"
 )
 

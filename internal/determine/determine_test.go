@@ -7,8 +7,8 @@ import (
 	"github.com/zkuc/zkuc/internal/determine"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/gates"
-	"github.com/zkuc/zkuc/internal/irtest"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/irtest"
 )
 
 // These are too large to enumerate, so the checker alone must notice each deletion.

@@ -10,8 +10,8 @@ import (
 	"github.com/zkuc/zkuc/internal/determine"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/gates"
-	"github.com/zkuc/zkuc/internal/irtest"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/irtest"
 	"github.com/zkuc/zkuc/ir"
 )
 

@@ -8,9 +8,9 @@ import (
 	"github.com/zkuc/zkuc/internal/determine"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/gates"
-	"github.com/zkuc/zkuc/internal/irtest"
 	"github.com/zkuc/zkuc/internal/r1cs"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/irtest"
 )
 
 // Elimination must lose no requirement: whatever advice a cheat changes, the rows either refuse

@@ -8,8 +8,8 @@ import (
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/gates"
 	"github.com/zkuc/zkuc/internal/r1cs"
-	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
 )

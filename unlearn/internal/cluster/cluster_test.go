@@ -17,9 +17,9 @@ import (
 
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/frontend"
-	"github.com/zkuc/zkuc/internal/synthetic"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/postgres"
+	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
