@@ -6,11 +6,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/unlearn/internal/drand"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
 
 var beaconSpec = []byte(strings.Replace(string(basicSpec), "block_rows: 4", "block_rows: 4, beacon: quicknet", 1))
@@ -32,7 +32,7 @@ func (p *project) admitAt(pulse int, message []byte) error {
 func TestAPulseACenturyAheadStopsNothing(t *testing.T) {
 	t.Parallel()
 	pulses := testkit.ReadShared(t, "formats", "drand", "quicknet.json")
-	p := startProject(t, beaconSpec, gnark.Options{})
+	p := startProject(t, beaconSpec, toyTarget)
 	testkit.NoError(t, p.admitAt(123, p.enrolmentFor(123)))
 	far := drand.After(time.Date(2126, 1, 1, 0, 0, 0, 0, time.UTC))
 	message := p.enrolmentFor(far)
@@ -65,7 +65,7 @@ func TestAPulseACenturyAheadStopsNothing(t *testing.T) {
 func TestAnEnrolmentAfterARequestShows(t *testing.T) {
 	t.Parallel()
 	pulses := testkit.ReadShared(t, "formats", "drand", "quicknet.json")
-	p := startProject(t, beaconSpec, gnark.Options{})
+	p := startProject(t, beaconSpec, toyTarget)
 	testkit.NoError(t, p.admitAt(123, p.enrolmentFor(123)))
 	testkit.Must(p.trainer.Round(t.Context(), RoundOptions{Pulses: pulses}))
 	request, falseOwner := p.sign(0, "forget: [{rows: [1]}]"), p.enrolmentFor(1000)
@@ -74,7 +74,7 @@ func TestAnEnrolmentAfterARequestShows(t *testing.T) {
 	q := p.clone(t)
 	q.trainer.now, q.owners[0].now = p.trainer.now, p.owners[0].now
 	answer := testkit.Must(q.trainer.Accept(request))
-	_, err := q.check(0, q.reissue(0, answer, func(r *receipt) { r.Entries = 0 }))
+	_, err := q.check(0, q.reissue(0, answer, func(r *receipt.Receipt) { r.Entries = 0 }))
 	refused(t, err, "does not promise that nobody enrols")
 	testkit.Must(q.check(0, answer.Receipt))
 	undecided(t, q.admitAt(1000, falseOwner), "nobody enrols before round 2")

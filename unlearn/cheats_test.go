@@ -3,35 +3,35 @@ package unlearn
 import (
 	"errors"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 // cheat bends an honest round at up to three points. Every proof in it is real.
 type cheat struct {
-	plan   func(a *attempt)
+	plan   func(a *prover.Attempt)
 	before func(s *round.Session, job int)
-	record func(r *ledger.Round)
+	record func(r *keyed.Record)
 }
 
 // forge returns the error of a circuit that refuses the witness, or else the audit's.
 func (p *project) forge(c cheat) error {
-	t := p.trainer
-	a := testkit.Must(t.prepare(RoundOptions{}))
+	a := p.attempt()
 	if c.plan != nil {
 		c.plan(a)
 	}
-	s := testkit.Must(round.NewSession(a.plan, a.secrets))
+	s := testkit.Must(round.NewSession(a.Plan, a.Secrets))
 	for job := range s.Jobs {
 		if c.before != nil {
 			c.before(s, job)
@@ -40,16 +40,16 @@ func (p *project) forge(c cheat) error {
 			return err
 		}
 	}
-	a.record.Commitments = s.Commitments()
-	prover := testkit.Must(newProver(p.Context(), t.keys, t.ledger, RoundOptions{}))
+	a.Record.Commitments = s.Commitments()
+	pool := testkit.Must(a.NewPool(p.Context(), RoundOptions{}.proving()))
 	var err error
-	if a.record.Proved, err = proveOwn(p.Context(), prover, s, testkit.Must(s.Bind(a.record.Commitments)), round.Coordinator, nil); err != nil {
+	if a.Record.Proved, err = pool.ProveOwn(p.Context(), s, testkit.Must(s.Bind(a.Record.Commitments)), round.Coordinator); err != nil {
 		return err
 	}
 	if c.record != nil {
-		c.record(a.record)
+		c.record(a.Record)
 	}
-	return p.auditWith(ledger.Body{Round: a.record})
+	return p.auditWith(ledger.Body{Round: a.Record})
 }
 
 // auditWith signs an entry onto a copy of the ledger, past the trainer's own check.
@@ -81,25 +81,25 @@ func atTraining(act func(s *round.Session, job int)) func(*round.Session, int) {
 	}
 }
 
-func (p *project) storedRound(number int) *ledger.Round {
+func (p *project) storedRound(number int) *keyed.Record {
 	name := ledger.EntryName(slices.Index(p.trainer.ledger.Hashes, p.trainer.ledger.Rounds[number-1].Hash))
-	return testkit.Must(ledger.ParseEntry(testkit.Must(os.ReadFile(filepath.Join(p.path("ledger"), name))))).Round
+	return testkit.Must(p.trainer.ledger.ParseEntry(p.read("ledger/" + name))).Round.(*keyed.Record)
 }
 
 func TestACheatingTrainerIsCaught(t *testing.T) {
 	t.Parallel()
 	// One owner with one block: rows 1 to 4. Round 1 forgot row 2 and relabelled row 1.
-	p := newProject(t, basicSpec, 4)
+	p := newRealProject(t, basicSpec, 4)
 	original := p.trainer.state.Owners[0].States[0]
 	p.ask(0, "forget: [{rows: [2]}]\n"+p.flip(0, 1))
 	relabel := testkit.Must(p.trainer.pending(p.owners[0].secret().Public())).Blocks[0].Full
 	p.round()
-	elsewhere := newProject(t, basicSpec, 4)
+	elsewhere := newRealProject(t, basicSpec, 4)
 	elsewhere.round()
 	testkit.NoError(t, p.forge(cheat{}))
 
 	const wrongRows, wrongProof = "not the rows that the owners committed", "does not hold"
-	replan := func(a *attempt) { a.plan = testkit.Must(round.NewPlan(a.plan.Context, a.plan.Header, 1000)) }
+	replan := func(a *prover.Attempt) { a.Plan = testkit.Must(round.NewPlan(a.Plan.Context, a.Plan.Header, 1000)) }
 	withRow := func(index int, row func(s *round.Session) models.Row) cheat {
 		return cheat{before: atTraining(func(s *round.Session, _ int) { s.Rows[index] = row(s) })}
 	}
@@ -113,84 +113,65 @@ func TestACheatingTrainerIsCaught(t *testing.T) {
 		"repeating a row":             {withRow(3, func(s *round.Session) models.Row { return s.Rows[4] }), wrongRows},
 		"dropping a row":              {withRow(3, func(s *round.Session) models.Row { return s.Rows[2] }), wrongRows},
 		"starting from the old weights": {cheat{before: atTraining(func(s *round.Session, job int) {
-			old := p.trainer.state.Checkpoints[0][0]
-			s.Openings[s.Jobs[job].Slots[1]] = &old
+			old := p.model().Checkpoints[0][0]
+			s.Openings[s.Jobs[job].Slots.Before] = &old
 		})}, "proof 2 (train): the proof " + wrongProof},
-		"skipping a step":    {cheat{plan: func(a *attempt) { a.plan.Jobs[3].Slots[1] = a.plan.Jobs[2].Slots[1] }}, "proof 4 (train)"},
-		"leaving a step out": {cheat{record: func(r *ledger.Round) { r.Proved = r.Proved[:len(r.Proved)-1] }}, "fewer proofs"},
-		"reordering steps":   {cheat{plan: func(a *attempt) { jobs := a.plan.Jobs; jobs[1].Rows, jobs[2].Rows = jobs[2].Rows, jobs[1].Rows }}, wrongProof},
-		"its own schedule": {cheat{plan: func(a *attempt) {
-			a.plan.Seed = []byte("a seed of its choice")
+		"skipping a step":    {cheat{plan: func(a *prover.Attempt) { a.Plan.Jobs[3].Slots.Before = a.Plan.Jobs[2].Slots.Before }}, "proof 4 (train)"},
+		"leaving a step out": {cheat{record: func(r *keyed.Record) { r.Proved = r.Proved[:len(r.Proved)-1] }}, "fewer proofs"},
+		"reordering steps":   {cheat{plan: func(a *prover.Attempt) { jobs := a.Plan.Jobs; jobs[1].Rows, jobs[2].Rows = jobs[2].Rows, jobs[1].Rows }}, wrongProof},
+		"its own schedule": {cheat{plan: func(a *prover.Attempt) {
+			a.Plan.Seed = []byte("a seed of its choice")
 			replan(a)
 		}}, wrongProof},
-		"its own VRF key":        {cheat{record: func(r *ledger.Round) { r.VRF = ecvrf.Prove([32]byte{1}, p.trainer.ledger.VRFInput(r.Pulse)) }}, "not the verifiable one"},
-		"reviving the old state": {cheat{plan: func(a *attempt) { a.secrets.States[0] = original }}, "proof 1 (apply)"},
-		"a relabel under its own key": {cheat{plan: func(a *attempt) {
+		"its own VRF key":        {cheat{record: func(r *keyed.Record) { r.VRF = ecvrf.Prove([32]byte{1}, p.trainer.ledger.VRFInput(r.Pulse)) }}, "not the verifiable one"},
+		"reviving the old state": {cheat{plan: func(a *prover.Attempt) { a.Secrets.States[0] = original }}, "proof 1 (apply)"},
+		"a relabel under its own key": {cheat{plan: func(a *prover.Attempt) {
 			sybil := elsewhere.owners[0].secret()
-			a.plan.Blocks[0].Key, _ = sybil.Public().Point()
-			r := round.Request{Round: 2, Masks: relabel.Masks}
-			r.Signature = sybil.Sign(testkit.Must(a.plan.Advance(a.plan.Project, a.plan.Blocks[0], a.secrets.States[0], r)).Message)
-			a.secrets.Requests[0] = r
+			a.Plan.Blocks[0].Key, _ = sybil.Public().Point()
+			r := scheme.Request{Round: 2, Masks: relabel.Masks}
+			testkit.Must(p.trainer.ledger.Scheme.Sign(sybil, p.trainer.ledger.Owners[0].Block(0), a.Secrets.States[0], &r))
+			a.Secrets.Requests[0] = r
 		}}, "proof 1 (apply)"},
-		"a replayed relabel, proved for its old round": {cheat{plan: func(a *attempt) { a.plan.Number, a.secrets.Requests[0] = 1, relabel }}, "proof 1 (apply)"},
+		"a replayed relabel, proved for its old round": {cheat{plan: func(a *prover.Attempt) { a.Plan.Number, a.Secrets.Requests[0] = 1, relabel }}, "proof 1 (apply)"},
 		"a zero pad": {cheat{before: func(s *round.Session, job int) {
 			if unmasked.before(s, job); job < 2 {
-				s.Open(s.Jobs[job].Slots[len(s.Jobs[job].Slots)-1], field.Ints(0))
+				s.Open(s.Jobs[job].Slots.Pad, field.Ints(0))
 			}
 		}}, "the value zero"},
-		"a pad mended after the challenge": {cheat{before: unmasked.before, record: func(r *ledger.Round) {
+		"a pad mended after the challenge": {cheat{before: unmasked.before, record: func(r *keyed.Record) {
 			u := &r.Proved[1].Results[0]
 			u.Square(&r.Proved[0].Results[0])
 			for _, other := range r.Proved[2:] {
 				u.Div(u, &other.Results[0])
 			}
 		}}, "proof 2 (train)"},
-		"a proof from another round":   {cheat{record: func(r *ledger.Round) { r.Proved = p.storedRound(1).Proved }}, wrongProof},
-		"a proof from another project": {cheat{record: func(r *ledger.Round) { r.Proved = elsewhere.storedRound(1).Proved }}, wrongProof},
-		"the last round again":         {cheat{record: func(r *ledger.Round) { *r = *p.storedRound(1); r.Number = 2 }}, wrongProof},
-		"reusing the last model":       {cheat{record: func(r *ledger.Round) { r.From, r.Commitments, r.Proved = []int{1}, nil, nil }}, "none to reuse"},
+		"a proof from another round":   {cheat{record: func(r *keyed.Record) { r.Proved = p.storedRound(1).Proved }}, wrongProof},
+		"a proof from another project": {cheat{record: func(r *keyed.Record) { r.Proved = elsewhere.storedRound(1).Proved }}, wrongProof},
+		"the last round again":         {cheat{record: func(r *keyed.Record) { *r = *p.storedRound(1); r.Number = 2 }}, wrongProof},
+		"reusing the last model":       {cheat{record: func(r *keyed.Record) { r.From, r.Commitments, r.Proved = []int{1}, nil, nil }}, "none to reuse"},
 	} {
 		t.Run(name, func(t *testing.T) { refused(t, p.forge(c.cheat), c.want) })
 	}
 
-	request := func(r round.Request) cheat { return cheat{plan: func(a *attempt) { a.secrets.Requests[0] = r }} }
+	request := func(r scheme.Request) cheat {
+		return cheat{plan: func(a *prover.Attempt) { a.Secrets.Requests[0] = r }}
+	}
 	for name, c := range map[string]struct {
 		cheat
 		want string
 	}{
-		"an unsigned relabel":      {request(round.Request{Round: 2, Masks: relabel.Masks}), "signature"},
-		"an unsigned drop":         {request(round.Request{Masks: []map[string][]bool{{"sample": {false}}}}), "signature"},
-		"an unsigned feature mask": {request(round.Request{Masks: []map[string][]bool{{"feature": {true, false, true}}}}), "signature"},
+		"an unsigned relabel":      {request(scheme.Request{Round: 2, Masks: relabel.Masks}), "signature"},
+		"an unsigned drop":         {request(scheme.Request{Masks: []map[string][]bool{{"sample": {false}}}}), "signature"},
+		"an unsigned feature mask": {request(scheme.Request{Masks: []map[string][]bool{{"feature": {true, false, true}}}}), "signature"},
 		"a replayed relabel":       {request(relabel), "in the round that it names"},
-		"a redated relabel":        {request(round.Request{Round: 2, Masks: relabel.Masks, Signature: relabel.Signature}), "signature"},
-		"a shortened block": {cheat{plan: func(a *attempt) {
-			a.plan.Blocks[0].Rows--
+		"a redated relabel":        {request(scheme.Request{Round: 2, Masks: relabel.Masks, Seal: relabel.Seal}), "signature"},
+		"a shortened block": {cheat{plan: func(a *prover.Attempt) {
+			a.Plan.Blocks[0].Rows--
 			replan(a)
 		}}, "an unused slot holds no row"},
 		"a row in a padding slot": {withRow(0, func(*round.Session) models.Row { return original.Rows[1] }), "weight zero"},
 	} {
 		t.Run(name, func(t *testing.T) { unprovable(t, p.forge(c.cheat), c.want) })
-	}
-}
-
-// The paper's table: the bits 11010100 under the request 11111011 give 11010000.
-func TestForgottenFeaturesCannotBeRevived(t *testing.T) {
-	features := ""
-	for _, name := range strings.Split("abcdefgh", "") {
-		features += "{name: " + name + ", range: [-1, 1]}, "
-	}
-	m := testkit.Must(round.NewModel(testkit.Must(models.ParseSpec("spec", []byte(
-		"version: 1\nname: table\ndata: {features: ["+features+"], "+testkit.Regression+"}\nmodel: {kind: linear}\ntraining: {"+testkit.Minibatches+"}\nmasks: [feature]")))))
-	state := round.State{Rows: []models.Row{{Features: slices.Repeat([]float64{0.5}, 8), Labels: []float64{0.25}}}}
-	for _, mask := range []string{"11010100", "11111011"} {
-		var bits []bool
-		for _, c := range mask {
-			bits = append(bits, c == '1')
-		}
-		state = testkit.Must(m.Advance([32]byte{}, round.Block{Rows: 1}, state, round.Request{Masks: []map[string][]bool{{"feature": bits}}})).State
-	}
-	if row := state.Rows[0]; !slices.Equal(row.Masks["feature"], []bool{true, true, false, true, false, false, false, false}) || !slices.Equal(row.Features, []float64{0.5, 0.5, 0, 0.5, 0, 0, 0, 0}) {
-		t.Errorf("got %+v", row)
 	}
 }
 

@@ -15,12 +15,13 @@ import (
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/postgres"
 	"github.com/zkuc/zkuc/unlearn/internal/cluster"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 )
 
 // The trainer and its workers share this process, so that the race detector sees them all.
 func TestSlowARoundOnACluster(t *testing.T) {
 	t.Parallel()
-	db, p := postgres.Start(t), newProject(t, basicSpec, 4, 3)
+	db, p := postgres.Start(t), newRealProject(t, basicSpec, 4, 3)
 	var proved atomic.Int64
 	queue := &Queue{URL: db.URL, Notice: func(message string) { t.Log(message) }}
 	ctx, stop := context.WithCancel(t.Context())
@@ -32,7 +33,7 @@ func TestSlowARoundOnACluster(t *testing.T) {
 	for range 2 {
 		identity := testkit.Must(age.GenerateX25519Identity())
 		queue.Workers = append(queue.Workers, identity.Recipient().String())
-		w := &cluster.Worker{URL: db.URL, Identity: identity, Cache: t.TempDir(), Parallel: 2, Timeout: time.Minute}
+		w := &cluster.Worker{URL: db.URL, Identity: identity, Cache: t.TempDir(), Parallel: 2, Timeout: time.Minute, Unbundle: prover.Unbundle}
 		w.Log = func(message string) {
 			if strings.HasPrefix(message, "proving job") {
 				proved.Add(1)

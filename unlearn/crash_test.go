@@ -61,7 +61,7 @@ func (p *project) recovers() (decided bool) {
 }
 
 func TestSlowKillAtTwentyPoints(t *testing.T) {
-	base, random, decided := newProject(t, basicSpec, 4), rand.New(rand.NewPCG(9, 9)), 0
+	base, random, decided := newRealProject(t, basicSpec, 4), rand.New(rand.NewPCG(9, 9)), 0
 	base.ask(0, "forget: [{rows: [2]}]\n"+base.flip(0, 1))
 	for point := range 20 {
 		p := base.clone(t)
@@ -88,7 +88,7 @@ func TestSlowKillAtTwentyPoints(t *testing.T) {
 
 // A limit on file size fails writes as a full disk does: at the seed, at a proof, and at the outbox.
 func TestSlowAFullDiskLosesNothing(t *testing.T) {
-	base := newProject(t, basicSpec, 4)
+	base := newRealProject(t, basicSpec, 4)
 	base.ask(0, "forget: [{rows: [2]}]")
 	for _, limit := range []int{0, 200, 1000} {
 		p := base.clone(t)

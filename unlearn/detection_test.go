@@ -8,15 +8,16 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/internal/training"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/round"
 )
 
 func flaggedRows(flags []Flag, owner *Owner) (rows []int) {
@@ -31,7 +32,7 @@ func flaggedRows(flags []Flag, owner *Owner) (rows []int) {
 func TestPlantedReplicasInRealDataAreFlagged(t *testing.T) {
 	t.Parallel()
 	text := strings.NewReplacer("batch: 20", "batch: 6", "epochs: 20", "epochs: 1", "rate: 2.0", "rate: 0.5").Replace(string(testkit.ReadShared(t, "specs", "iris.yaml")))
-	p := startProject(t, []byte(text+"protocol: {block_rows: 6}\ndetection: {threshold: 0.05}\n"), gnark.Options{})
+	p := startProject(t, []byte(text+"protocol: {block_rows: 6}\ndetection: {threshold: 0.05}\n"), toyTarget)
 	iris := testkit.Must(p.spec.LoadData(testkit.SharedTable(t, "iris"), models.ReadOptions{})).Rows
 	near := training.NearDuplicate(p.spec, iris[60], 0.005, rand.New(rand.NewPCG(1, 1)))
 	p.enrol([]models.Row{iris[0], iris[60], iris[100], iris[20], iris[70], iris[120]})
@@ -47,16 +48,16 @@ func TestPlantedReplicasInRealDataAreFlagged(t *testing.T) {
 	testkit.Fails(t, err, "none of her rows")
 	testkit.Must(p.trainer.Accept(testkit.Must(testkit.Must(p.owners[1].Draft(t.Context(), DraftOptions{Flagged: true})).Sign())))
 	p.round()
-	if status = testkit.Must(p.owners[1].Check(t.Context(), nil)); !slices.Equal(status.Dropped, []int{2, 4}) || len(status.Flags) > 0 || p.trainer.ledger.Rounds[1].Pages != 2 {
+	if status = testkit.Must(p.owners[1].Check(t.Context(), nil)); !slices.Equal(status.Dropped, []int{2, 4}) || len(status.Flags) > 0 || p.storedRound(2).Pages != 2 {
 		t.Errorf("after she forgot them: %+v", status)
 	}
 }
 
 // withReplica has one block, whose row 4 is a copy of its row 1, and a request to forget row 1.
-func withReplica(t *testing.T, training, watch string) *project {
+func withReplica(t *testing.T, target backend.Target, training, watch string) *project {
 	t.Helper()
 	p := startProject(t, logistic.Spec("optimizer: "+training+", batch: 4, learning_rate: 0.5, epochs: 1", logistic.Masks(), smallBlocks,
-		"detection: {threshold: 0.01, page_rows: 2, watch: "+watch+"}"), gnark.Options{})
+		"detection: {threshold: 0.01, page_rows: 2, watch: "+watch+"}"), target)
 	rows := synthetic.Rows(p.spec, 3, 0)
 	p.enrol(append(rows, rows[0]))
 	p.ask(0, "forget: [{rows: [1]}]")
@@ -66,10 +67,10 @@ func withReplica(t *testing.T, training, watch string) *project {
 func TestWatchingForOneRoundAndForEver(t *testing.T) {
 	t.Parallel()
 	for watch, later := range map[string][]int{"round": nil, "forever": {4}} {
-		p := withReplica(t, map[string]string{"round": "bgd", "forever": "msgd"}[watch], watch)
+		p := withReplica(t, toyTarget, map[string]string{"round": "bgd", "forever": "msgd"}[watch], watch)
 		first := p.round()
 		p.reopenTrainer()
-		if kept := len(p.trainer.state.Pages); kept != len(later) {
+		if kept := len(p.model().Pages); kept != len(later) {
 			t.Errorf("%s: the trainer keeps %d pages", watch, kept)
 		}
 		if second := p.round(); !slices.Equal(flaggedRows(first.Flags, p.owners[0]), []int{4}) || !slices.Equal(flaggedRows(second.Flags, p.owners[0]), later) {
@@ -87,11 +88,13 @@ func TestWatchingForOneRoundAndForEver(t *testing.T) {
 	}
 }
 
-func TestATrainerCannotChooseItsFlags(t *testing.T) {
+func TestATrainerCannotChooseItsFlags(t *testing.T) { aTrainerCannotChooseItsFlags(t, toyTarget) }
+
+func aTrainerCannotChooseItsFlags(t *testing.T, target backend.Target) {
 	t.Parallel()
-	p := withReplica(t, "msgd", "forever")
+	p := withReplica(t, target, "msgd", "forever")
 	setFlags := func(value int64) cheat {
-		return cheat{record: func(r *ledger.Round) { r.Proved[len(r.Proved)-1].Results = slices.Repeat(field.Ints(value), 4) }}
+		return cheat{record: func(r *keyed.Record) { r.Proved[len(r.Proved)-1].Results = slices.Repeat(field.Ints(value), 4) }}
 	}
 	watching := func(rows func(*round.Session) []models.Row) cheat {
 		return cheat{before: func(s *round.Session, job int) {
@@ -104,13 +107,13 @@ func TestATrainerCannotChooseItsFlags(t *testing.T) {
 	refused(t, p.forge(setFlags(1)), "(flag): the proof does not hold")
 	refused(t, p.forge(watching(func(*round.Session) []models.Row { return nil })), "watch list")
 	refused(t, p.forge(watching(func(s *round.Session) []models.Row { return append(s.Dropped, s.Rows[2]) })), "watch list")
-	refused(t, p.forge(cheat{record: func(r *ledger.Round) { r.Pages = 0 }}), "watch pages")
+	refused(t, p.forge(cheat{record: func(r *keyed.Record) { r.Pages = 0 }}), "watch pages")
 }
 
 func TestABeaconLetsOwnersJoinLater(t *testing.T) {
 	t.Parallel()
 	pulses := testkit.ReadShared(t, "formats", "drand", "quicknet.json")
-	p := startProject(t, []byte(strings.Replace(string(basicSpec), "block_rows: 4", "block_rows: 4, beacon: quicknet", 1)), gnark.Options{})
+	p := startProject(t, []byte(strings.Replace(string(basicSpec), "block_rows: 4", "block_rows: 4, beacon: quicknet", 1)), toyTarget)
 	// joinFor sets her clock to just before the pulse that she is to name.
 	joinFor := func(pulse int) ([]byte, error) {
 		o := p.newOwner()

@@ -4,8 +4,8 @@ import (
 	"errors"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -23,11 +23,11 @@ func (p *participant) deposit(number int) error {
 	me, _ := l.Owner(p.state.Enrolment.Owner)
 	var r recovery
 	for i, state := range p.state.States {
-		moved, err := l.Model.Advance(l.Project, me.Block(i), state, p.state.latest(i, number))
+		moved, err := l.Scheme.Apply(me.Block(i), state, p.state.latest(i, number))
 		if err != nil {
 			return err
 		}
-		r.Outlines = append(r.Outlines, outlineOf(l.Model, i, state.Rows), outlineOf(l.Model, i, moved.Rows))
+		r.Outlines = append(r.Outlines, outlineOf(l, i, state.Rows), outlineOf(l, i, moved.Rows))
 	}
 	return post(depositFile(p.options.Exchange, me.Owner), codec.Encode(r.describer(l)), p.identity.Recipient().String())
 }

@@ -4,44 +4,37 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/zkuc/zkuc/internal/keytrust"
-	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 )
-
-// ownerCircuits are those that an owner proves in a federation.
-var ownerCircuits = []string{round.Apply, round.Accumulate, round.Share}
 
 // checkProvingKeys holds the keys that the prover has loaded, and will use, to her pins.
 //
 // A rigged key can fail for some witnesses only, so that her silence shows that she has a request.
 // So every check runs before she reads a letter, and none looks at her rows or requests.
 func (p *participant) checkProvingKeys() error {
-	for _, name := range ownerCircuits {
-		if circuit := p.prover.circuits[name]; circuit.Learner.Spec().Text() != p.ledger.Model.Spec.Text() {
-			return fmt.Errorf("%s: was compiled from another spec than the ledger's; use the project's own keys", circuit.Path)
-		}
-	}
 	record, err := p.settleKeys(p.options.Trust)
 	if err != nil {
 		return err
 	}
 	pins := map[string]string{}
-	for _, name := range ownerCircuits {
-		key, err := p.prover.keys[name]()
+	for _, name := range prover.OwnerCircuits {
+		key, err := p.pool.Key(name)
 		if err != nil {
 			return err
 		}
 		pins[name] = pinOf(key)
 		if record.Pins != nil && record.Pins[name] != pins[name] {
 			return verdict.Refusef("%s: is not the proving key that she pinned, and could give away whether she has a request; "+
-				"get the project's keys again", p.prover.circuits[name].Path)
+				"get the project's keys again", p.pool.Circuit(name).Path)
 		}
 	}
 	if record.Pins != nil {
 		return nil
 	}
-	if err := p.prover.tryKeys(); err != nil {
+	if err := p.pool.TryKeys(); err != nil {
 		return err
 	}
 	p.notice("these proving keys were not derived from public files. They passed what checks there are, and are now pinned, " +
@@ -71,7 +64,7 @@ func (o *Owner) settleKeys(trust Trust) (keyRecord, error) {
 		return o.judgeAgain(trust)
 	}
 	if trust.Contributions != "" {
-		r.KeyReport = r.Grade(o.ledger.Genesis.Options.System, receipts)
+		r.KeyReport = r.Grade(keyed.Of(o.ledger).Target, receipts)
 	}
 	if trust.Strict {
 		return r, r.RequireGreen()

@@ -8,9 +8,10 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 // The fixture is a federation of generated rows that version 1 wrote, with its coordinator's first
@@ -78,16 +79,16 @@ type rehearsal struct {
 
 func newRehearsal(t *testing.T, p *project) rehearsal {
 	t.Helper()
-	a := testkit.Must(p.trainer.prepare(RoundOptions{}))
-	weights := testkit.Must(round.NewSession(a.plan, a.secrets)).Openings[weightsSlot(a.plan, epochs(a.plan)[0])]
+	a := p.attempt()
+	weights := testkit.Must(round.NewSession(a.Plan, a.Secrets)).Openings[a.Plan.Epochs()[0].Weights]
 	first := weightsLetter(0, weights)
-	first.Round, first.VRF = a.record.Number, a.record.VRF
+	first.Round, first.VRF = a.Record.Number, a.Record.VRF
 	return rehearsal{&participant{Owner: p.owners[0], options: ServeOptions{Exchange: p.path("exchange")}}, first}
 }
 
 // start begins a new session, and returns an honest letter for its second step.
 func (r rehearsal) start(ctx context.Context) (letter, error) {
-	r.first.Session = round.NewSeed()
+	r.first.Session = scheme.NewSeed()
 	_, err := r.answer(ctx, &r.first)
 	second := r.first
 	second.Step = 1
@@ -125,7 +126,7 @@ func TestSheAnswersOnlyWeightsThatOpenTheirCommitment(t *testing.T) {
 	// The round's statement must then hold that same commitment.
 	second := testkit.Must(r.start(t.Context()))
 	testkit.Must(r.answer(t.Context(), &second))
-	slot := slices.Index(r.session.Fresh, weightsSlot(r.session.Plan, epochs(r.session.Plan)[1]))
+	slot := slices.Index(r.session.Fresh, r.session.Plan.Epochs()[1].Weights)
 	_, err := r.answer(t.Context(), &letter{Step: 2, Commitments: testkit.Bumped(r.session.Commitments(), slot)})
 	refused(t, err, "changed a commitment")
 }

@@ -4,10 +4,10 @@ import (
 	"crypto/ecdh"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/domain"
-	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/domain"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -55,7 +55,7 @@ func exchangeWith(secret *ecdh.PrivateKey, e *ledger.Enrolment) ([32]byte, error
 // checkExchangeKey refuses an enrolment whose exchange key has small order, or is in effect that of
 // another owner on the ledger. Only a federation uses these keys, so other projects accept any.
 func checkExchangeKey(l *ledger.Ledger, e *ledger.Enrolment) error {
-	if !l.Model.Spec.Protocol.Federated {
+	if !l.Spec.Protocol.Federated {
 		return nil
 	}
 	own, err := exchangeFingerprint(e)
@@ -74,7 +74,7 @@ func checkExchangeKey(l *ledger.Ledger, e *ledger.Enrolment) error {
 // checkExchangeKeys is checkExchangeKey for every owner. It is no rule of the ledger, on which such
 // keys harm privacy alone, so each role applies it before it relies on the masks.
 func checkExchangeKeys(l *ledger.Ledger) error {
-	if !l.Model.Spec.Protocol.Federated {
+	if !l.Spec.Protocol.Federated {
 		return nil
 	}
 	holders := map[[32]byte]eddsa.PublicKey{}

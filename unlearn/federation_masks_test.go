@@ -11,12 +11,12 @@ import (
 
 	"filippo.io/edwards25519"
 
-	"github.com/zkuc/zkuc/internal/eddsa"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 // patience ends a test's wait for a refusal that does not come.
@@ -44,7 +44,7 @@ func TestACopiedExchangeKeyCancelsNoMask(t *testing.T) {
 
 // enrolFalsely puts an owner on the ledger without the trainer's own checks.
 func (p *project) enrolFalsely(exchange [32]byte) {
-	secret, l := eddsa.Secret(round.NewSeed()), p.trainer.ledger
+	secret, l := eddsa.Secret(scheme.NewSeed()), p.trainer.ledger
 	e := &ledger.Enrolment{Owner: secret.Public(), Exchange: exchange, Blocks: []ledger.EnrolledBlock{{Number: 1, Rows: 1}}}
 	e.Signature = secret.Sign(e.Message(l.Project))
 	_, at := l.Owner(e.Owner)
@@ -89,10 +89,10 @@ func smallOrder(t *testing.T) (points []*edwards25519.Point) {
 
 func TestExchangeKeysAreComparedAsX25519SeesThem(t *testing.T) {
 	t.Parallel()
-	model := &round.Model{Spec: testkit.Must(models.ParseSpec("spec", federatedSpec))}
+	spec := testkit.Must(models.ParseSpec("spec", federatedSpec))
 	base := edwards25519.NewGeneratorPoint() // u = 9
 	enrolled := &ledger.Enrolment{Owner: eddsa.PublicKey{1}, Exchange: [32]byte(base.BytesMontgomery())}
-	l := &ledger.Ledger{Model: model, Owners: []*ledger.Owner{{Enrolment: enrolled}}}
+	l := &ledger.Ledger{Spec: spec, Owners: []*ledger.Owner{{Enrolment: enrolled}}}
 	check := func(key []byte) error {
 		return checkExchangeKey(l, &ledger.Enrolment{Owner: eddsa.PublicKey{2}, Exchange: [32]byte(key)})
 	}
@@ -109,6 +109,6 @@ func TestExchangeKeysAreComparedAsX25519SeesThem(t *testing.T) {
 
 	l.Owners = append(l.Owners, &ledger.Owner{Enrolment: &ledger.Enrolment{Owner: eddsa.PublicKey{3}}})
 	refused(t, checkExchangeKeys(l), "small order")
-	model.Spec.Protocol.Federated = false
+	spec.Protocol.Federated = false
 	testkit.NoError(t, errors.Join(checkExchangeKeys(l), check(enrolled.Exchange[:])))
 }

@@ -9,10 +9,11 @@ import (
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
-	"github.com/zkuc/zkuc/internal/workdir"
-	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
+	"github.com/zkuc/zkuc/unlearn/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 // maxAbandoned is the number of unfinished sessions after which she stops answering.
@@ -33,7 +34,7 @@ type ServeOptions struct {
 type participant struct {
 	*Owner
 	options ServeOptions
-	prover  *prover
+	pool    *prover.Pool
 
 	party     int
 	session   *round.Session
@@ -70,21 +71,21 @@ func (o *Owner) prepareToServe(ctx context.Context, options ServeOptions) (*part
 	if _, err := o.enrolled(ctx); err != nil {
 		return nil, err
 	}
-	if !o.ledger.Model.Spec.Protocol.Federated {
+	if !o.ledger.Spec.Protocol.Federated {
 		return nil, errors.New("this project is not federated; its trainer makes all proofs")
 	}
 	if err := checkExchangeKeys(o.ledger); err != nil {
 		return nil, err
 	}
-	keys, err := workdir.Open(options.Keys)
+	local, err := prover.Open(options.Keys, o.ledger)
 	if err != nil {
 		return nil, err
 	}
-	prover, err := newProver(ctx, keys, o.ledger, RoundOptions{})
+	pool, err := local.NewPool(ctx, RoundOptions{Progress: options.Progress}.proving())
 	if err != nil {
 		return nil, err
 	}
-	p := &participant{Owner: o, options: options, prover: prover}
+	p := &participant{Owner: o, options: options, pool: pool}
 	return p, p.checkProvingKeys()
 }
 
@@ -119,7 +120,7 @@ func (p *participant) answer(ctx context.Context, m *letter) (done bool, err err
 			return false, err
 		}
 	}
-	steps := epochs(p.session.Plan)
+	steps := p.session.Epochs()
 	if m.Step == len(steps) {
 		return true, p.sendProofs(ctx, m)
 	}
@@ -164,13 +165,13 @@ func (p *participant) begin(ctx context.Context, m *letter) error {
 	if err := p.save(); err != nil {
 		return err
 	}
-	plan, err := p.ledger.Plan(&ledger.Round{Header: round.Header{Number: m.Round, From: []int{0}}, VRF: m.VRF}, math.MaxInt)
+	plan, err := keyed.Of(p.ledger).Plan(&keyed.Record{Header: round.Header{Number: m.Round, From: []int{0}}, VRF: m.VRF}, math.MaxInt)
 	if err != nil {
 		return verdict.Refusef("the coordinator's round does not follow from her copy of the ledger: %w", err)
 	}
 	_, p.party = p.ledger.Owner(me.Owner)
 	first := slices.IndexFunc(plan.Blocks, func(b round.Block) bool { return b.Owner == p.party })
-	secrets := round.Secrets{Seed: round.NewSeed(), States: map[int]round.State{}, Requests: map[int]round.Request{}}
+	secrets := round.Secrets{Seed: scheme.NewSeed(), States: map[int]scheme.State{}, Requests: map[int]scheme.Request{}}
 	for i, state := range p.state.States {
 		secrets.States[first+i], secrets.Requests[first+i] = state, p.state.latest(i, m.Round)
 	}
@@ -186,7 +187,7 @@ func (p *participant) reply(to *letter, m letter) error {
 
 // openWeights takes in the epoch's weights. The first are public, so she has them already.
 func (p *participant) openWeights(m *letter, slot round.Slot) error {
-	first := p.session.Openings[weightsSlot(p.session.Plan, epochs(p.session.Plan)[0])]
+	first := p.session.Openings[p.session.Epochs()[0].Weights]
 	public, n := weightsLetter(0, first), len(first.Values[0])
 	switch {
 	case len(m.Values) != len(public.Values) || len(m.Commitments) != 1:
@@ -201,18 +202,18 @@ func (p *participant) openWeights(m *letter, slot round.Slot) error {
 
 // sendShare answers only weights that open the commitment which the coordinator signed with them.
 // sendProofs holds the round's statement to that commitment, and the audit holds it to the update.
-func (p *participant) sendShare(m *letter, jobs []int) error {
+func (p *participant) sendShare(m *letter, epoch round.Epoch) error {
 	s := p.session
-	weights := weightsSlot(s.Plan, jobs)
+	weights := epoch.Weights
 	if err := p.openWeights(m, weights); err != nil {
 		return err
 	}
-	var last round.Job
-	for _, job := range jobs {
+	var last int // her share
+	for _, job := range epoch.Owners {
 		if s.Jobs[job].Party != p.party {
 			continue
 		}
-		last = s.Jobs[job]
+		last = job
 		if s.Rehearse(job) != nil {
 			return verdict.Refusef("the coordinator's weights do not fit the spec")
 		}
@@ -221,7 +222,7 @@ func (p *participant) sendShare(m *letter, jobs []int) error {
 	if s.Openings[weights].Commitment != m.Commitments[0] {
 		return verdict.Refusef("the coordinator's weights for epoch %d are not those that it committed to", m.Step+1)
 	}
-	share := slices.Concat(slices.Concat(s.Openings[last.Slots[0]].Values...), s.Openings[last.Slots[1]].Values[0])
+	share := s.Share(last)
 	mask, err := p.pairwiseMask(p.party, m, len(share))
 	if err != nil {
 		return err
@@ -246,7 +247,7 @@ func (p *participant) sendProofs(ctx context.Context, m *letter) error {
 	if err := p.deposit(m.Round); err != nil {
 		return err
 	}
-	proved, err := proveOwn(ctx, p.prover, p.session, statement, p.party, p.options.Progress)
+	proved, err := p.pool.ProveOwn(ctx, p.session, statement, p.party)
 	if err != nil {
 		return err
 	}

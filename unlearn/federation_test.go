@@ -8,10 +8,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/round"
 )
 
 var federatedSpec = logistic.Spec("optimizer: bgd, batch: 3, max_rows: 12, learning_rate: 0.5, epochs: 2", logistic.Masks(), "protocol: {block_rows: 4, federated: true}")
@@ -88,42 +89,46 @@ func (o *Owner) ledgerAfterSync(t testing.TB) *ledger.Ledger {
 // collude makes a federated round as if one party knew every secret. bend may change the
 // coordinator's sum, given the owners' true ones, and before acts as in a cheat.
 func (p *project) collude(bend func(sums [][]field.Element) [][]field.Element, before func(*round.Session, int)) error {
-	a := testkit.Must(p.trainer.prepare(RoundOptions{}))
+	a := p.attempt()
 	for _, o := range p.owners {
 		_, at := o.ledgerAfterSync(p).Owner(o.secret().Public())
-		a.secrets.States[at] = o.state.States[0]
+		a.Secrets.States[at] = o.state.States[0]
 	}
-	s := testkit.Must(round.NewSession(a.plan, a.secrets))
+	s := testkit.Must(round.NewSession(a.Plan, a.Secrets))
 	c := &coordinator{Trainer: p.trainer, attempt: a, session: s}
-	for _, jobs := range epochs(a.plan) {
+	for _, epoch := range a.Plan.Epochs() {
 		var sums [][]field.Element
-		for _, job := range jobs[:len(jobs)-2] {
+		for _, job := range epoch.Owners {
 			before(s, job)
 			testkit.NoError(p, s.Rehearse(job))
-			if slots := s.Jobs[job].Slots; s.Jobs[job].Circuit == round.Share {
-				sums = append(sums, slices.Concat(slices.Concat(s.Openings[slots[0]].Values...), s.Openings[slots[1]].Values[0]))
+			if s.Jobs[job].Circuit == round.Share {
+				sums = append(sums, s.Share(job))
 			}
 		}
 		var answers []*letter
 		for _, values := range bend(sums) {
 			answers = append(answers, &letter{Values: values})
 		}
-		testkit.NoError(p, c.update(jobs, answers))
+		testkit.NoError(p, c.update(epoch, answers))
 	}
-	a.record.Commitments = s.Commitments()
-	statement, prover := testkit.Must(s.Bind(a.record.Commitments)), testkit.Must(newProver(p.Context(), p.trainer.keys, p.trainer.ledger, RoundOptions{}))
-	a.record.Proved = make([]round.Proved, len(s.Jobs))
+	a.Record.Commitments = s.Commitments()
+	statement, pool := testkit.Must(s.Bind(a.Record.Commitments)), testkit.Must(a.NewPool(p.Context(), RoundOptions{}.proving()))
+	a.Record.Proved = make([]round.Proved, len(s.Jobs))
 	for party := round.Coordinator; party < len(p.owners); party++ {
-		for i, proved := range testkit.Must(proveOwn(p.Context(), prover, s, statement, party, nil)) {
-			a.record.Proved[jobsOf(s.Plan, party)[i]] = proved
+		for i, proved := range testkit.Must(pool.ProveOwn(p.Context(), s, statement, party)) {
+			a.Record.Proved[s.Plan.JobsOf(party)[i]] = proved
 		}
 	}
-	return p.auditWith(ledger.Body{Round: a.record})
+	return p.auditWith(ledger.Body{Round: a.Record})
 }
 
 func TestAFalseGradientOrAMissingOwnerFailsTheAudit(t *testing.T) {
+	aFalseGradientOrAMissingOwnerFailsTheAudit(t, toyTarget)
+}
+
+func aFalseGradientOrAMissingOwnerFailsTheAudit(t *testing.T, target backend.Target) {
 	t.Parallel()
-	p := newProject(t, federatedSpec, 2, 2)
+	p := newProjectOn(t, target, federatedSpec, 2, 2)
 	honest, nothing := func(sums [][]field.Element) [][]field.Element { return sums }, func(*round.Session, int) {}
 	testkit.NoError(t, p.collude(honest, nothing))
 	refused(t, p.collude(func(sums [][]field.Element) [][]field.Element {

@@ -9,59 +9,69 @@ import (
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 // coordinator is the trainer's side of one session.
 type coordinator struct {
 	*Trainer
-	*attempt
+	attempt  *prover.Attempt
 	session  *round.Session
 	exchange string
 	id       [32]byte
 }
 
 // coordinate starts a new session each time: pairwise masks must never be used twice.
-func (t *Trainer) coordinate(ctx context.Context, a *attempt, p *prover, options RoundOptions) (*round.Session, error) {
+func (t *Trainer) coordinate(ctx context.Context, a *prover.Attempt, options RoundOptions) (none scheme.Result, err error) {
 	if options.Exchange == "" {
-		return nil, errors.New("a federated round needs --exchange, a folder that it shares with each owner's `zkuc owner serve`")
+		return none, errors.New("a federated round needs --exchange, a folder that it shares with each owner's `zkuc owner serve`")
 	}
 	if err := checkExchangeKeys(t.ledger); err != nil {
-		return nil, err
+		return none, err
 	}
-	session, err := round.NewSession(a.plan, a.secrets)
+	session, err := round.NewSession(a.Plan, a.Secrets)
 	if err != nil {
-		return nil, err
+		return none, err
 	}
-	c := &coordinator{Trainer: t, attempt: a, session: session, exchange: options.Exchange, id: round.NewSeed()}
+	pool, err := a.NewPool(ctx, options.proving())
+	if err != nil {
+		return none, err
+	}
+	defer pool.Close()
+	c := &coordinator{Trainer: t, attempt: a, session: session, exchange: options.Exchange, id: scheme.NewSeed()}
 	defer c.clearMailboxes()
 	defer c.collectDeposits()
 	if err := c.returnDeposits(); err != nil {
-		return nil, err
+		return none, err
 	}
 	if err := c.probe(); err != nil {
-		return nil, err
+		return none, err
 	}
 	var answers []*letter
-	steps := epochs(a.plan)
-	for step, jobs := range steps {
-		weights := session.Openings[weightsSlot(a.plan, jobs)]
+	steps := a.Plan.Epochs()
+	for step, epoch := range steps {
+		weights := session.Openings[epoch.Weights]
 		if err := c.send(weightsLetter(step, weights)); err != nil {
-			return nil, err
+			return none, err
 		}
 		if answers, err = c.collect(ctx, step); err != nil {
-			return nil, err
+			return none, err
 		}
-		if err := c.update(jobs, answers); err != nil {
-			return nil, err
+		if err := c.update(epoch, answers); err != nil {
+			return none, err
 		}
 	}
-	if a.record.Commitments, err = c.merge(answers); err != nil {
-		return nil, err
+	if a.Record.Commitments, err = c.merge(answers); err != nil {
+		return none, err
 	}
-	return session, c.finish(ctx, p, len(steps), options.Progress)
+	if err := c.finish(ctx, pool, len(steps)); err != nil {
+		return none, err
+	}
+	return a.Result(session), nil
 }
 
 func (c *coordinator) clearMailboxes() {
@@ -79,7 +89,7 @@ func (c *coordinator) send(m letter) error { return c.sendAs(letterVersion, m) }
 func (c *coordinator) probe() error { return c.sendAs(firstLetterVersion, letter{}) }
 
 func (c *coordinator) sendAs(version int, m letter) error {
-	m.Session, m.Round, m.VRF = c.id, c.record.Number, c.record.VRF
+	m.Session, m.Round, m.VRF = c.id, c.attempt.Record.Number, c.attempt.Record.VRF
 	signed := ledger.Sign(c.signingKey(), exchangeTag, c.ledger.Project, codec.Encode(m.describerOf(version, c.ledger)))
 	for _, owner := range c.state.Owners {
 		path := mailbox(c.exchange, "to", owner.Key)
@@ -111,8 +121,8 @@ func (c *coordinator) collect(ctx context.Context, step int) (answers []*letter,
 }
 
 // update adds the shares, in which the masks cancel, and rehearses the epoch's last two jobs.
-func (c *coordinator) update(jobs []int, answers []*letter) error {
-	lengths, err := c.plan.SumLengths()
+func (c *coordinator) update(epoch round.Epoch, answers []*letter) error {
+	lengths, err := c.attempt.Plan.SumLengths()
 	if err != nil {
 		return err
 	}
@@ -133,19 +143,19 @@ func (c *coordinator) update(jobs []int, answers []*letter) error {
 			values = values[len(sum):]
 		}
 	}
-	share, update := jobs[len(jobs)-2], jobs[len(jobs)-1]
-	c.session.Open(c.plan.Jobs[share].Slots[0], sums[:len(sums)-1]...)
-	c.session.Open(c.plan.Jobs[share].Slots[1], sums[len(sums)-1])
-	if c.session.Rehearse(share) != nil || c.session.Rehearse(update) != nil {
+	share := c.attempt.Plan.Jobs[epoch.Share].Slots
+	c.session.Open(share.Sum, sums[:len(sums)-1]...)
+	c.session.Open(share.Pad, sums[len(sums)-1])
+	if c.session.Rehearse(epoch.Share) != nil || c.session.Rehearse(epoch.Update) != nil {
 		return verdict.Refusef("the owners' shares add up to no possible gradient, so one of them is false")
 	}
-	c.noteSaturation(c.session, update)
+	c.attempt.NoteSaturation(c.session, epoch.Update)
 	return nil
 }
 
 // merge takes each commitment from the first party whose job uses it.
 func (c *coordinator) merge(answers []*letter) ([]field.Element, error) {
-	merged, parties := c.session.Commitments(), c.plan.FreshParties()
+	merged, parties := c.session.Commitments(), c.attempt.Plan.FreshParties()
 	for at, m := range answers {
 		if len(m.Commitments) != len(merged) {
 			return nil, verdict.Refusef("owner %.8x works from another plan", c.state.Owners[at].Key)
@@ -159,15 +169,15 @@ func (c *coordinator) merge(answers []*letter) ([]field.Element, error) {
 	return merged, nil
 }
 
-func (c *coordinator) finish(ctx context.Context, p *prover, step int, progress Progress) error {
-	statement, err := c.plan.Bind(c.record.Commitments)
+func (c *coordinator) finish(ctx context.Context, pool *prover.Pool, step int) error {
+	statement, err := c.attempt.Plan.Bind(c.attempt.Record.Commitments)
 	if err != nil {
 		return err
 	}
-	if err := c.send(letter{Step: step, Commitments: c.record.Commitments}); err != nil {
+	if err := c.send(letter{Step: step, Commitments: c.attempt.Record.Commitments}); err != nil {
 		return err
 	}
-	own, err := proveOwn(ctx, p, c.session, statement, round.Coordinator, progress)
+	own, err := pool.ProveOwn(ctx, c.session, statement, round.Coordinator)
 	if err != nil {
 		return err
 	}
@@ -175,11 +185,11 @@ func (c *coordinator) finish(ctx context.Context, p *prover, step int, progress 
 	if err != nil {
 		return err
 	}
-	c.record.Proved = make([]round.Proved, len(c.plan.Jobs))
+	c.attempt.Record.Proved = make([]round.Proved, len(c.attempt.Plan.Jobs))
 	for at, m := range append([]*letter{{Proved: own}}, answers...) {
-		for i, job := range jobsOf(c.plan, at+round.Coordinator) {
+		for i, job := range c.attempt.Plan.JobsOf(at + round.Coordinator) {
 			if i < len(m.Proved) { // a missing proof fails the audit that follows
-				c.record.Proved[job] = m.Proved[i]
+				c.attempt.Record.Proved[job] = m.Proved[i]
 			}
 		}
 	}

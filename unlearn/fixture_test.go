@@ -11,9 +11,11 @@ import (
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/unlearn/internal/audit"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
 
 // fixture returns a project that version 1 wrote, from generated rows: two rounds, a confirmation,
@@ -24,7 +26,7 @@ func fixture(t testing.TB) string {
 	if _, err := os.Stat(dir); err == nil || os.Getenv("ZKUC_WRITE_FIXTURES") == "" {
 		return dir
 	}
-	p := newProject(t, basicSpec, 4, 2)
+	p := newRealProject(t, basicSpec, 4, 2)
 	p.round()
 	p.ask(0, "forget: [{rows: [2]}]\n"+p.flip(0, 1))
 	p.round()
@@ -58,7 +60,7 @@ func fixtureOfRequests2(t testing.TB) string {
 	if _, err := os.Stat(dir); err == nil || os.Getenv("ZKUC_WRITE_FIXTURES") == "" {
 		return dir
 	}
-	p := newProject(t, basicSpec, 4, 2, 1)
+	p := newRealProject(t, basicSpec, 4, 2, 1)
 	p.trainer.now = clockAt(time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC))
 	p.owners[0].now = p.trainer.now
 	testkit.Must(p.trainer.Dismiss(p.owners[2].Key()))
@@ -103,15 +105,15 @@ func TestFoldersAndLedgersOfVersion1StillWork(t *testing.T) {
 	testkit.Must(report.CheckReceipt(testkit.Must(os.ReadFile(p.path("owner0/receipts/2.receipt"))), testkit.Must(os.ReadFile(testkit.Must(filepath.Glob(p.path("trainer/waivers/*")))[0]))))
 	testkit.Must(p.trainer.AddConfirmation(testkit.Must(os.ReadFile(p.path("confirmation")))))
 	testkit.Must(p.owners[1].Check(t.Context(), testkit.Must(p.trainer.Accept(testkit.Must(os.ReadFile(p.path("request.age"))))).Receipt))
-	status, attempt := testkit.Must(p.owners[0].Check(t.Context(), nil)), testkit.Must(p.trainer.prepare(RoundOptions{}))
-	if len(report.Rounds) != 2 || len(status.Dropped) != 1 || len(status.Pending) != 2 || len(attempt.secrets.Requests) != 2 {
+	status, attempt := testkit.Must(p.owners[0].Check(t.Context(), nil)), p.attempt()
+	if len(report.Rounds) != 2 || len(status.Dropped) != 1 || len(status.Pending) != 2 || len(attempt.Secrets.Requests) != 2 {
 		t.Errorf("got %+v and %+v", report, status)
 	}
-	model := p.trainer.ledger.Model.Weights(p.trainer.state.Checkpoints[0][0])
-	if testkit.Must(p.trainer.ledger.Model.Learner.Commitment(model.Weights, model.Blinder)) != p.trainer.ledger.Rounds[1].Models[0] {
+	model := p.model().Ensemble()[0]
+	if testkit.Must(p.trainer.ledger.Learner.Commitment(model.Weights, model.Blinder)) != p.trainer.ledger.Rounds[1].Models()[0] {
 		t.Error("the stored model does not open the ledger's commitment")
 	}
-	for _, member := range p.trainer.keys.Members {
+	for _, member := range p.trainer.prover.(*prover.Prover).Keys.Members {
 		testkit.NoError(t, member.Compiled())
 	}
 }
@@ -128,7 +130,8 @@ func FuzzLedger(f *testing.F) {
 		f.Add(uint8(i), entries[i])
 	}
 	f.Fuzz(func(t *testing.T, at uint8, data []byte) {
-		l, n := &ledger.Ledger{SkipProofs: true}, int(at)%len(entries)
+		l, n := audit.NewLedger(), int(at)%len(entries)
+		l.SkipProofs = true
 		for _, entry := range entries[:n] {
 			testkit.NoError(t, l.Append(entry))
 		}
@@ -143,11 +146,11 @@ func FuzzLedger(f *testing.F) {
 
 // FuzzMessages reads its input as each kind of private file.
 func FuzzMessages(f *testing.F) {
-	l := testkit.Must(Audit(f.Context(), filepath.Join(fixture(f), "ledger"), AuditOptions{Trust: devTrust})).ledger
+	l := loadLedger(f, filepath.Join(fixture(f), "ledger"))
 	describers := func() []func(*codec.Codec) {
 		return []func(*codec.Codec){
-			new(enrolmentPackage).describer(l), new(request).describer(l), new(accepted).describer(l), new(receipt).describer(l), new(waiver).describer(l),
-			new(letter).describer(l), new(trainerState).describer(l), new(outbox).describe, new(recovery).describer(l), new(ownerState).describer(func() *round.Model { return l.Model }),
+			new(enrolmentPackage).describer(l), new(request).describer(l), new(accepted).describer(l), new(receipt.Receipt).Describer(l), new(receipt.Waiver).Describer(l),
+			new(letter).describer(l), new(trainerState).describer(l), new(outbox).describe, new(recovery).describer(l), new(ownerState).describer(func() *ledger.Ledger { return l }),
 		}
 	}
 	for _, describe := range describers() {

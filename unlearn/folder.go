@@ -11,9 +11,9 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/domain"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
@@ -101,7 +101,7 @@ func (f *folder) loadKeys() (err error) {
 	if files.Exists(f.keyFile()) {
 		return load(f.keyFile(), f.describeKeys)
 	}
-	f.seed = round.NewSeed()
+	f.seed = scheme.NewSeed()
 	if f.identity, err = age.GenerateX25519Identity(); err != nil {
 		return err
 	}

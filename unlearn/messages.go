@@ -4,10 +4,10 @@ import (
 	"crypto/ed25519"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/domain"
-	"github.com/zkuc/zkuc/internal/eddsa"
-	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/domain"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 // ownerSign replaces the last 64 bytes of an encoding with an owner's signature on the rest.
@@ -29,22 +29,22 @@ func signatureSpace(c *codec.Codec) { c.Fixed(make([]byte, ed25519.SignatureSize
 type enrolmentPackage struct {
 	ledger.Enrolment
 	Recipient string
-	States    []round.State
+	States    []scheme.State
 }
 
 func (p *enrolmentPackage) describer(l *ledger.Ledger) func(*codec.Codec) {
 	return func(c *codec.Codec) {
-		envelope(c, "enrolment", l.Project)
+		envelope(c, "enrolment", l)
 		p.Describe(c)
 		c.String(&p.Recipient)
-		codec.List(c, &p.States, func(s *round.State) { describeState(c, l.Model, s) })
+		codec.List(c, &p.States, func(s *scheme.State) { l.Scheme.DescribeState(c, s) })
 		signatureSpace(c)
 	}
 }
 
 func confirmationDescriber(l *ledger.Ledger, m *ledger.Confirmation) func(*codec.Codec) {
 	return func(c *codec.Codec) {
-		envelope(c, "confirmation", l.Project)
+		envelope(c, "confirmation", l)
 		m.Describe(c)
 	}
 }

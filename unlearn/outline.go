@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 // outline is what requests have made of a block: each row's keep bit, feature bits and label bits,
@@ -19,11 +19,11 @@ type outline struct {
 	Rows  []map[string][]bool
 }
 
-func outlineOf(m *round.Model, block int, rows []models.Row) outline {
+func outlineOf(l *ledger.Ledger, block int, rows []models.Row) outline {
 	o := outline{Block: block}
 	for _, row := range rows {
 		bits := map[string][]bool{}
-		for _, rule := range m.Learner.Rules() {
+		for _, rule := range l.Learner.Rules() {
 			switch {
 			case rule.Name == models.ClassMask:
 				bits[rule.Name] = labelBits(row)
@@ -40,7 +40,7 @@ func outlineOf(m *round.Model, block int, rows []models.Row) outline {
 
 // from returns the masks that take older rows to the outline. Whoever wrote it is not trusted:
 // the result counts only if it opens a commitment on the ledger.
-func (o *outline) from(older []models.Row) (r round.Request) {
+func (o *outline) from(older []models.Row) (r scheme.Request) {
 	for i, bits := range o.Rows[:min(len(o.Rows), len(older))] {
 		masks := maps.Clone(bits)
 		delete(masks, models.ClassMask)
@@ -68,11 +68,11 @@ const recoveryKind = "recovery"
 
 func (r *recovery) describer(l *ledger.Ledger) func(*codec.Codec) {
 	return func(c *codec.Codec) {
-		envelope(c, recoveryKind, l.Project)
+		envelope(c, recoveryKind, l)
 		c.Blob(&r.Receipt)
 		codec.List(c, &r.Outlines, func(o *outline) {
 			count(c, &o.Block)
-			codec.List(c, &o.Rows, func(bits *map[string][]bool) { describeMasks(c, l.Model, bits) })
+			codec.List(c, &o.Rows, func(bits *map[string][]bool) { scheme.DescribeMasks(c, l.Learner, bits) })
 		})
 	}
 }

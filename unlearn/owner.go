@@ -9,11 +9,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -56,7 +56,7 @@ func (o *Owner) exchangeKey() *ecdh.PrivateKey {
 }
 
 func (o *Owner) save() error {
-	return save(o.path(stateFile), o.state.describer(func() *round.Model { return o.ledger.Model }))
+	return save(o.path(stateFile), o.state.describer(func() *ledger.Ledger { return o.ledger }))
 }
 
 // sync audits the ledger, checks that it continues what she last saw, and follows her blocks
@@ -93,10 +93,10 @@ func (o *Owner) loadWithLedger(ctx context.Context) (*ledger.Ledger, error) {
 	if !files.Exists(o.path(stateFile)) {
 		return nil, fmt.Errorf("%s: has joined no project; run `zkuc owner join` first", o.dir)
 	}
-	l := new(ledger.Ledger)
+	l := audit.NewLedger()
 	var ledgerErr error
 	o.state = ownerState{}
-	err := load(o.path(stateFile), o.state.describer(func() *round.Model {
+	err := load(o.path(stateFile), o.state.describer(func() *ledger.Ledger {
 		ledgerErr = l.Load(ctx, o.location(), nil)
 		if ledgerErr == nil && l.Project != o.state.Project {
 			ledgerErr = verdict.Refusef("the ledger is of another project than the one she joined")
@@ -104,7 +104,7 @@ func (o *Owner) loadWithLedger(ctx context.Context) (*ledger.Ledger, error) {
 		if ledgerErr != nil {
 			return nil
 		}
-		return l.Model
+		return l
 	}))
 	return l, cmp.Or(ledgerErr, err)
 }

@@ -10,7 +10,9 @@ import (
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
 
 // OwnerStatus is what the ledger shows of her rows.
@@ -69,13 +71,13 @@ func (o *Owner) flags() []Flag {
 // request, unless that is nil. If any receipt is broken or overdue, or a request has been passed
 // over, the error is [ErrInvalid]. With that error, and with that of a folder which is older than
 // her rows, the status is valid too.
-func (o *Owner) Check(ctx context.Context, receipt []byte) (*OwnerStatus, error) {
+func (o *Owner) Check(ctx context.Context, answer []byte) (*OwnerStatus, error) {
 	me, err := o.sync(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if receipt != nil {
-		if err := o.storeAnswer(me, receipt); err != nil {
+	if answer != nil {
+		if err := o.storeAnswer(me, answer); err != nil {
 			return nil, fmt.Errorf("the receipt: %w", err)
 		}
 	}
@@ -107,13 +109,13 @@ func (o *Owner) status(me *ledger.Owner, held []heldReceipt) (*OwnerStatus, erro
 		return nil, err
 	}
 	s := &OwnerStatus{
-		Keys: keys, Warnings: warnings(l),
+		Keys: keys, Warnings: audit.Warnings(l),
 		Enrolled: me != nil, Dismissed: l.WasDismissed(o.state.Enrolment.Owner), Rounds: len(l.Rounds), Head: fmt.Sprintf("%x", l.Last()),
 		Rows: len(o.state.IDs), Requests: len(o.state.Requests), LostBlocks: len(o.state.Lost), Flags: o.flags(),
 		LateEnrolments: o.lateEnrolments(), Dropped: []int{}, Pending: []Change{}, Receipts: []ReceiptStatus{},
 	}
 	o.countForgotten(s)
-	s.Relabelling, s.Mislabelled = o.state.judgeLabels(l.Model.Spec)
+	s.Relabelling, s.Mislabelled = o.state.judgeLabels(l.Spec)
 	for _, h := range held {
 		s.Receipt = h.file
 		s.Receipts = append(s.Receipts, ReceiptStatus{File: h.file, Round: h.Round, Due: h.Due, State: string(h.state)})
@@ -150,14 +152,14 @@ func (o *Owner) countForgotten(s *OwnerStatus) {
 // again does not hide how long the first has waited.
 func (o *Owner) judgeWaiting(held []heldReceipt) error {
 	l := o.ledger
-	federated := l.Model.Spec.Protocol.Federated
+	federated := l.Spec.Protocol.Federated
 	for _, r := range o.state.Requests {
 		if r.forgottenIn(o.state.States) {
 			continue
 		}
 		promised, dated := false, false
 		for _, h := range held {
-			if h.state == pending && h.Sequence >= r.Sequence && o.requestOf(h.receipt) != nil {
+			if h.state == receipt.Pending && h.Sequence >= r.Sequence && o.requestOf(h.Receipt) != nil {
 				promised, dated = true, dated || h.Version > 1
 			}
 		}
@@ -166,7 +168,7 @@ func (o *Owner) judgeWaiting(held []heldReceipt) error {
 			return verdict.Refusef("round %d has passed, and her request has not taken effect; send it to the trainer again, and ask for the receipt", len(l.Rounds))
 		}
 		if !dated && o.now().After(r.At.Add(defaultDue)) {
-			return verdict.Refusef("her request has waited since %s, more than 30 days, and has not taken effect; ask the trainer for a round", date(r.At))
+			return verdict.Refusef("her request has waited since %s, more than 30 days, and has not taken effect; ask the trainer for a round", receipt.Date(r.At))
 		}
 	}
 	return nil

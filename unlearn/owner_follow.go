@@ -4,11 +4,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 // lostBlock is one whose present state she cannot open. Her copy is that after so many rounds.
@@ -30,7 +29,7 @@ func (s *ownerState) lostBlocks() (blocks []int) {
 }
 
 // guess offers masks that may take her copy of a lost block to a later state.
-type guess func(block int, rows []models.Row) []round.Request
+type guess func(block int, rows []models.Row) []scheme.Request
 
 // follow brings each block as far through the ledger's rounds as she can explain them.
 func (s *ownerState) follow(l *ledger.Ledger, me *ledger.Owner, guesses ...guess) {
@@ -50,17 +49,16 @@ func (s *ownerState) follow(l *ledger.Ledger, me *ledger.Owner, guesses ...guess
 // round that she cannot explain, since a later request of hers may forget all that the unknown one did.
 func (s *ownerState) followBlock(l *ledger.Ledger, me *ledger.Owner, block, reached int, guesses []guess) int {
 	id := ledger.BlockID{Owner: me.Owner, Number: me.Blocks[block].Number}
-	ratchet, known := s.States[block].Ratchet, true
+	state, known := s.States[block], true
 	for _, outcome := range l.Rounds[min(reached, len(l.Rounds)):] {
-		if want, applied := outcome.Applied[id]; applied {
-			before := round.State{Rows: s.States[block].Rows, Ratchet: ratchet}
-			after, found := explain(l, me.Block(block), before, s.candidates(block, guesses), want)
-			if found {
+		if mark, applied := outcome.Applied[id]; applied {
+			after, explained := l.Scheme.Follow(me.Block(block), state, mark, s.candidates(block, guesses))
+			if explained {
 				s.States[block] = after
 			} else if known && !slices.Contains(s.Unexplained, outcome.Number) {
 				s.Unexplained = append(s.Unexplained, outcome.Number)
 			}
-			ratchet, known = ratchet.Next(l.Project), found
+			state, known = after, explained
 		}
 		if known {
 			reached = outcome.Number
@@ -69,19 +67,9 @@ func (s *ownerState) followBlock(l *ledger.Ledger, me *ledger.Owner, block, reac
 	return reached
 }
 
-// explain finds the candidate that gives a commitment. Commitments bind, so its state is the true one.
-func explain(l *ledger.Ledger, b round.Block, before round.State, candidates []round.Request, want field.Element) (round.State, bool) {
-	for _, r := range candidates {
-		if moved, err := l.Model.Advance(l.Project, b, before, r); err == nil && moved.After == want {
-			return moved.State, true
-		}
-	}
-	return round.State{}, false
-}
-
-// candidates lists no change first, then her requests from the latest back, and then the guesses.
-func (s *ownerState) candidates(block int, guesses []guess) []round.Request {
-	out := []round.Request{{}}
+// candidates lists her requests from the latest back, and then the guesses.
+func (s *ownerState) candidates(block int, guesses []guess) []scheme.Request {
+	var out []scheme.Request
 	for _, r := range slices.Backward(s.Requests) {
 		if b := r.part(block); b != nil {
 			out = append(out, b.Twin, b.Full)
@@ -94,7 +82,7 @@ func (s *ownerState) candidates(block int, guesses []guess) []round.Request {
 }
 
 func fromOutlines(outlines []outline) guess {
-	return func(block int, rows []models.Row) (requests []round.Request) {
+	return func(block int, rows []models.Row) (requests []scheme.Request) {
 		for _, o := range outlines {
 			if o.Block == block {
 				requests = append(requests, o.from(rows))
@@ -107,7 +95,7 @@ func fromOutlines(outlines []outline) guess {
 // errLost is no verdict: it says what this folder cannot check.
 func (o *Owner) errLost() error {
 	advice := "run `zkuc owner request`, with or without more to forget, and give the trainer's answer to `zkuc owner check --receipt`"
-	if o.ledger.Model.Spec.Protocol.Federated {
+	if o.ledger.Spec.Protocol.Federated {
 		advice = "`zkuc owner serve` brings it up to date in the next round, and so does `zkuc owner request` with all that she has asked for since"
 	}
 	return fmt.Errorf("%s: cannot follow %s past round %d, where her key signed a request that this folder does not hold; if it is an old backup, %s; if it is not, someone else has her key",

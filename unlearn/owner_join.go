@@ -8,12 +8,12 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/domain"
 	"github.com/zkuc/zkuc/unlearn/internal/drand"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
@@ -32,18 +32,17 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if options.PulseDelay < 0 || options.PulseDelay > maxPulseDelay {
 		return nil, errors.New("no round can run before her pulse, so its delay must be within 7 days")
 	}
-	report, err := Audit(ctx, location, AuditOptions{Trust: options.Trust})
+	l, keys, err := auditAndJudge(ctx, location, AuditOptions{Trust: options.Trust})
 	if err != nil {
 		return nil, err
 	}
-	l := report.ledger
 	if known, _ := l.Owner(o.secret().Public()); known != nil {
 		return nil, fmt.Errorf("%s: this owner is enrolled already; for more rows, join from a new folder", o.dir)
 	}
 	if err := checkExchangeKeys(l); err != nil {
 		return nil, err
 	}
-	data, err := read(l.Model.Spec)
+	data, err := read(l.Spec)
 	if err != nil {
 		return nil, err
 	}
@@ -51,8 +50,8 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if s.Location, err = o.relative(location); err != nil {
 		return nil, err
 	}
-	s.Enrolment = ledger.Enrolment{Owner: o.secret().Public(), Nonce: round.NewSeed(), Exchange: [32]byte(o.exchangeKey().PublicKey().Bytes())}
-	if l.Model.Spec.Protocol.Beacon {
+	s.Enrolment = ledger.Enrolment{Owner: o.secret().Public(), Nonce: scheme.NewSeed(), Exchange: [32]byte(o.exchangeKey().PublicKey().Bytes())}
+	if l.Spec.Protocol.Beacon {
 		s.Enrolment.Pulse = drand.After(o.now().Add(cmp.Or(options.PulseDelay, defaultPulseDelay)))
 	}
 	if err := s.commit(l, data); err != nil {
@@ -68,32 +67,32 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if err := o.adopt(l, s); err != nil {
 		return nil, err
 	}
-	if err := o.recordKeys(keyRecord{KeyReport: report.Keys, Pins: report.pins}); err != nil {
+	if err := o.recordKeys(keys); err != nil {
 		return nil, err
 	}
 	p := enrolmentPackage{Enrolment: o.state.Enrolment, Recipient: o.identity.Recipient().String()}
-	if !l.Model.Spec.Protocol.Federated {
+	if !l.Spec.Protocol.Federated {
 		p.States = o.state.States
 	}
 	return sealed.To(ownerSign(o.secret(), codec.Encode(p.describer(l))), l.Genesis.Recipient)
 }
 
-// commit cuts the rows into blocks. One empty request rounds them and erases the absent ones.
+// commit cuts the rows into blocks.
 func (s *ownerState) commit(l *ledger.Ledger, data *models.Data) error {
-	size := l.Model.Spec.Protocol.BlockRows
+	size := l.Spec.Protocol.BlockRows
 	for start := 0; start < data.Len(); start += size {
 		chunk := make([]models.Row, min(size, data.Len()-start))
 		for i := range chunk {
 			chunk[i] = data.Row(start + i)
 			s.IDs = append(s.IDs, chunk[i].ID)
 		}
-		block := round.Block{Number: len(s.States) + 1, Rows: len(chunk)}
-		first, err := l.Model.Advance(l.Project, block, round.State{Rows: chunk, Ratchet: round.NewSeed()}, round.Request{})
+		block := scheme.Block{Owner: s.Enrolment.Owner, Number: len(s.States) + 1, Rows: len(chunk)}
+		state, commitment, err := l.Scheme.Commit(block, chunk)
 		if err != nil {
 			return err
 		}
-		s.States = append(s.States, first.State)
-		s.Enrolment.Blocks = append(s.Enrolment.Blocks, ledger.EnrolledBlock{Number: block.Number, Rows: block.Rows, State: first.After})
+		s.States = append(s.States, state)
+		s.Enrolment.Blocks = append(s.Enrolment.Blocks, ledger.EnrolledBlock{Number: block.Number, Rows: block.Rows, State: commitment})
 	}
 	return nil
 }
@@ -106,12 +105,12 @@ func (o *Owner) adopt(l *ledger.Ledger, s ownerState) error {
 		o.state = s
 		return o.save()
 	}
-	if err := load(o.path(stateFile), o.state.describer(func() *round.Model { return l.Model })); err != nil || o.state.Project != s.Project {
+	if err := load(o.path(stateFile), o.state.describer(func() *ledger.Ledger { return l })); err != nil || o.state.Project != s.Project {
 		return fmt.Errorf("%s: has joined another project; use a new folder for this one", o.dir)
 	}
-	rows := func(states []round.State) ledger.Hash {
+	rows := func(states []scheme.State) ledger.Hash {
 		return domain.Hash("rows", codec.Encode(func(c *codec.Codec) {
-			codec.List(c, &states, func(s *round.State) { describeRows(c, l.Model, &s.Rows) })
+			codec.List(c, &states, func(s *scheme.State) { scheme.DescribeRows(c, l.Learner, &s.Rows) })
 		}))
 	}
 	if rows(o.state.States) != rows(s.States) || o.state.Enrolment.Pulse > 0 && o.state.Enrolment.Pulse < s.Seen {

@@ -123,6 +123,6 @@ func (s *ownerState) hasMislabelled(spec *models.Spec) bool {
 func (s *ownerState) canBeRelabelled(block int) bool {
 	return slices.ContainsFunc(s.Requests, func(r signedRequest) bool {
 		b := r.part(block)
-		return r.Round > s.Rounds && b != nil && hasFlips(b.Full)
+		return r.Round > s.Rounds && b != nil && b.Full.HasFlips()
 	})
 }

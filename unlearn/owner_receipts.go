@@ -15,6 +15,7 @@ import (
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
@@ -35,19 +36,19 @@ type ReceiptStatus struct {
 
 // heldReceipt is a receipt in her folder, judged.
 type heldReceipt struct {
-	*receipt
+	*receipt.Receipt
 	file  string
-	state standing
+	state receipt.Standing
 	fault error
 }
 
 // requestOf returns the request that a receipt answers, or nil if this folder does not hold it.
-func (o *Owner) requestOf(r *receipt) *signedRequest {
+func (o *Owner) requestOf(r *receipt.Receipt) *signedRequest {
 	if r.Sequence < 1 || r.Sequence > len(o.state.Requests) {
 		return nil
 	}
 	own := &o.state.Requests[r.Sequence-1]
-	if r.Version > 1 && r.Request != own.id(o.ledger.Model) {
+	if r.Version > 1 && r.Request != own.id(o.ledger) {
 		return nil
 	}
 	return own
@@ -76,7 +77,7 @@ func (o *Owner) storeAnswer(me *ledger.Owner, message []byte) error {
 	if len(answer.Receipt) == 0 {
 		return nil
 	}
-	r, err := parseReceipt(l, answer.Receipt)
+	r, err := receipt.Parse(l, answer.Receipt)
 	if err != nil {
 		return err
 	}
@@ -88,7 +89,7 @@ func (o *Owner) storeAnswer(me *ledger.Owner, message []byte) error {
 
 // checkTerms refuses a receipt that would let her wait for less than she asked for. One whose
 // round has passed excuses no waiting, and is only evidence.
-func (o *Owner) checkTerms(me *ledger.Owner, r *receipt) error {
+func (o *Owner) checkTerms(me *ledger.Owner, r *receipt.Receipt) error {
 	l, own := o.ledger, o.requestOf(r)
 	switch {
 	case r.Owner != me.Owner:
@@ -99,19 +100,19 @@ func (o *Owner) checkTerms(me *ledger.Owner, r *receipt) error {
 		return errors.New("is from later than her copy of the ledger; give it again once the trainer has published its newest entries")
 	case r.Version < own.Version || r.Due.After(o.now().Add(longestDue+day)):
 		return verdict.Refusef("has no due date within a year; ask for another")
-	case r.Version > 1 && r.Entries == 0 && l.Model.Spec.Protocol.Beacon:
+	case r.Version > 1 && r.Entries == 0 && l.Spec.Protocol.Beacon:
 		return verdict.Refusef("does not promise that nobody enrols before its round; ask for another")
 	}
-	var want []promise
+	var want []receipt.Promise
 	for _, b := range own.Blocks {
 		if o.state.isLost(b.Block) {
 			return o.errLost()
 		}
-		moved, err := l.Model.Advance(l.Project, me.Block(b.Block), o.state.States[b.Block], b.chosen(r.Relabels))
+		moved, err := l.Scheme.Apply(me.Block(b.Block), o.state.States[b.Block], b.chosen(r.Relabels))
 		if err != nil {
 			return err
 		}
-		want = append(want, promise{Number: me.Blocks[b.Block].Number, State: moved.After})
+		want = append(want, receipt.Promise{Number: me.Blocks[b.Block].Number, State: moved.Mark})
 	}
 	if !slices.Equal(want, r.Blocks) {
 		return verdict.Refusef("promises something other than her request in the next round")
@@ -126,7 +127,7 @@ func (o *Owner) judgeReceipts() (held []heldReceipt, err error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, files.Describe(o.path(receiptsDir), "cannot be read", err)
 	}
-	var waivers []*waiver
+	var waivers []*receipt.Waiver
 	for _, r := range o.state.Requests {
 		waivers = append(waivers, r.waiver())
 	}
@@ -135,13 +136,13 @@ func (o *Owner) judgeReceipts() (held []heldReceipt, err error) {
 			continue
 		}
 		h := heldReceipt{file: o.path(receiptsDir, entry.Name())}
-		h.receipt, err = files.Parse(h.file, MaxMessageBytes, func(data []byte) (*receipt, error) { return parseReceipt(l, data) })
+		h.Receipt, err = files.Parse(h.file, MaxMessageBytes, func(data []byte) (*receipt.Receipt, error) { return receipt.Parse(l, data) })
 		if err != nil {
 			return nil, err
 		}
-		h.state, h.fault = h.judge(l, o.now(), waivers...)
-		if h.state == broken && o.replacedOffRecord(h.receipt) {
-			h.state, h.fault = replaced, nil
+		h.state, h.fault = h.Judge(l, o.now(), waivers...)
+		if h.state == receipt.Broken && o.replacedOffRecord(h.Receipt) {
+			h.state, h.fault = receipt.Replaced, nil
 		}
 		held = append(held, h)
 	}
@@ -151,10 +152,10 @@ func (o *Owner) judgeReceipts() (held []heldReceipt, err error) {
 
 // replacedOffRecord reports whether she replaced a receipt's request by one whose waiver cannot show
 // it: one of version 1, or one that this folder never held. Its forgetting must have taken effect.
-func (o *Owner) replacedOffRecord(r *receipt) bool {
+func (o *Owner) replacedOffRecord(r *receipt.Receipt) bool {
 	l, s := o.ledger, &o.state
-	byVersion1 := slices.ContainsFunc(s.Requests, func(later signedRequest) bool { return later.Version == 1 && later.waiver().names(l.Project, r) })
-	if r.intruder(l) != nil || !byVersion1 && !slices.Contains(s.Unexplained, r.Round) {
+	byVersion1 := slices.ContainsFunc(s.Requests, func(later signedRequest) bool { return later.Version == 1 && later.waiver().Names(l.Project, r) })
+	if r.Intruder(l) != nil || !byVersion1 && !slices.Contains(s.Unexplained, r.Round) {
 		return false
 	}
 	own := o.requestOf(r)
@@ -165,7 +166,7 @@ func (o *Owner) replacedOffRecord(r *receipt) bool {
 // accusation words a receipt's fault for her.
 func (o *Owner) accusation(h heldReceipt) error {
 	err := fmt.Errorf("%w; anyone can check that it broke that promise with `zkuc audit LEDGER --receipt %s`", h.fault, h.file)
-	if own := o.requestOf(h.receipt); own != nil && own.forgottenIn(o.state.States) {
+	if own := o.requestOf(h.Receipt); own != nil && own.forgottenIn(o.state.States) {
 		return fmt.Errorf("%w; her forgetting is in effect now, and to let the matter rest she can move that file out of its folder", err)
 	}
 	return err

@@ -9,10 +9,10 @@ import (
 	"strings"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
@@ -75,7 +75,7 @@ func (o *Owner) Draft(ctx context.Context, options DraftOptions) (*Draft, error)
 		return nil, err
 	}
 	sameWishes := slices.EqualFunc(d.wanted, o.state.Wanted, func(a, b wantedLabel) bool { return slices.Equal(a.Bits, b.Bits) })
-	settles := !sameWishes && o.state.hasMislabelled(o.ledger.Model.Spec)
+	settles := !sameWishes && o.state.hasMislabelled(o.ledger.Spec)
 	if len(d.request.Blocks) == 0 && d.LostBlocks == 0 && !settles {
 		return nil, ErrNoChange
 	}
@@ -84,9 +84,9 @@ func (o *Owner) Draft(ctx context.Context, options DraftOptions) (*Draft, error)
 
 // draftForLostBlocks first tries whether the draft repeats what changed them, which restores them.
 func (o *Owner) draftForLostBlocks(me *ledger.Owner, first *Draft, options DraftOptions) (*Draft, error) {
-	o.state.follow(o.ledger, me, func(block int, _ []models.Row) []round.Request {
+	o.state.follow(o.ledger, me, func(block int, _ []models.Row) []scheme.Request {
 		if b := first.request.part(block); b != nil {
-			return []round.Request{b.Twin, b.Full}
+			return []scheme.Request{b.Twin, b.Full}
 		}
 		return nil
 	})
@@ -98,7 +98,7 @@ func (o *Owner) draftForLostBlocks(me *ledger.Owner, first *Draft, options Draft
 		return nil, err
 	}
 	for _, b := range d.request.Blocks {
-		if hasFlips(b.Full) && o.state.isLost(b.Block) {
+		if b.Full.HasFlips() && o.state.isLost(b.Block) {
 			return nil, fmt.Errorf("she can forget, but not relabel rows whose labels she does not know: %w", o.errLost())
 		}
 	}
@@ -106,7 +106,7 @@ func (o *Owner) draftForLostBlocks(me *ledger.Owner, first *Draft, options Draft
 }
 
 func (o *Owner) draftWith(me *ledger.Owner, options DraftOptions) (d *Draft, err error) {
-	data := o.ledger.Model.Spec.NewData("her table", o.state.pendingRows())
+	data := o.ledger.Spec.NewData("her table", o.state.pendingRows())
 	if options.Mask != nil {
 		if data, err = options.Mask(data); err != nil {
 			return nil, err
@@ -139,22 +139,22 @@ func (o *Owner) draftWith(me *ledger.Owner, options DraftOptions) (d *Draft, err
 func (o *Owner) draft(me *ledger.Owner, rows []models.Row) (*Draft, error) {
 	l, s := o.ledger, &o.state
 	next := len(l.Rounds) + 1
-	d := &Draft{Federated: l.Model.Spec.Protocol.Federated, LostBlocks: len(s.Lost), owner: o, wanted: s.wantedAfter(rows)}
-	d.request = request{Version: requestVersion, Owner: me.Owner, Sequence: len(s.Requests) + 1, Round: next, Lost: s.lostBlocks()}
+	d := &Draft{Federated: l.Spec.Protocol.Federated, LostBlocks: len(s.Lost), owner: o, wanted: s.wantedAfter(rows)}
+	d.request = request{Version: receipt.Version, Owner: me.Owner, Sequence: len(s.Requests) + 1, Round: next, Lost: s.lostBlocks()}
 	first := 0
 	for block, state := range s.States {
-		b := blockRequest{Block: block, Full: round.Request{Round: next}, Twin: round.Request{Round: next}}
+		b := blockRequest{Block: block, Full: scheme.Request{Round: next}, Twin: scheme.Request{Round: next}}
 		for _, row := range rows[first:][:len(state.Rows)] {
 			b.Full.Masks = append(b.Full.Masks, row.Masks)
 			b.Twin.Masks = append(b.Twin.Masks, withForgetting(nil, row.Masks))
 		}
-		moved, err := l.Model.Advance(l.Project, me.Block(block), state, b.Full)
+		moved, err := l.Scheme.Apply(me.Block(block), state, b.Full)
 		if err != nil {
 			return nil, err
 		}
 		before := len(d.Changes)
 		for i, row := range state.Rows {
-			if c, changed := compare(l.Model.Spec, row, moved.Rows[i]); changed {
+			if c, changed := compare(l.Spec, row, moved.Rows[i]); changed {
 				c.Row, c.ID = first+i+1, s.IDs[first+i]
 				d.Changes = append(d.Changes, c)
 			}
@@ -215,25 +215,18 @@ const maxReplaced = 256
 func (o *Owner) sign(r *request) error {
 	l, s := o.ledger, &o.state
 	me, _ := l.Owner(r.Owner)
-	signed := func(block int, masks *round.Request) (field.Element, error) {
-		moved, err := l.Model.Advance(l.Project, me.Block(block), s.States[block], *masks)
-		if err == nil {
-			masks.Signature = o.secret().Sign(moved.Message)
-		}
-		return moved.After, err
-	}
 	for i := range r.Blocks {
 		b := &r.Blocks[i]
-		full, fullErr := signed(b.Block, &b.Full)
-		twin, twinErr := signed(b.Block, &b.Twin)
+		full, fullErr := l.Scheme.Sign(o.secret(), me.Block(b.Block), s.States[b.Block], &b.Full)
+		twin, twinErr := l.Scheme.Sign(o.secret(), me.Block(b.Block), s.States[b.Block], &b.Twin)
 		if err := errors.Join(fullErr, twinErr); err != nil {
 			return err
 		}
-		r.Waiver.Blocks = append(r.Waiver.Blocks, replacement{Number: me.Blocks[b.Block].Number, Full: full, Twin: twin})
+		r.Waiver.Blocks = append(r.Waiver.Blocks, receipt.Replacement{Number: me.Blocks[b.Block].Number, Full: full.Mark, Twin: twin.Mark})
 	}
 	for _, earlier := range s.Requests[max(len(s.Requests)-maxReplaced, 0):] {
-		r.Waiver.Replaces = append(r.Waiver.Replaces, earlier.id(l.Model))
+		r.Waiver.Replaces = append(r.Waiver.Replaces, earlier.id(l))
 	}
-	r.Waiver.Signature = o.secret().Sign(r.waiver().message(l.Project))
+	r.Waiver.Signature = o.secret().Sign(r.waiver().Message(l.Project))
 	return nil
 }

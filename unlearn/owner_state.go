@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 const ownerStateVersion = 2
@@ -17,7 +17,7 @@ type ownerState struct {
 	Project   ledger.Hash
 	Location  string
 	Enrolment ledger.Enrolment
-	States    []round.State // after Rounds rounds, unless the block is lost
+	States    []scheme.State // after Rounds rounds, unless the block is lost
 	IDs       []string
 	Rounds    int
 	// Head is the last of the Entries that she saw at the time Seen, as a beacon pulse.
@@ -45,7 +45,7 @@ type signedRequest struct {
 
 // describer reads the head first, and asks for the ledger that the rest depends on. It reads both
 // versions, and writes the second.
-func (s *ownerState) describer(model func() *round.Model) func(*codec.Codec) {
+func (s *ownerState) describer(ledgerOf func() *ledger.Ledger) func(*codec.Codec) {
 	return func(c *codec.Codec) {
 		version, relabelled := ownerStateVersion, 0
 		c.Versioned("owner state", &version, ownerStateVersion)
@@ -61,20 +61,20 @@ func (s *ownerState) describer(model func() *round.Model) func(*codec.Codec) {
 		if !c.OK() {
 			return
 		}
-		m := model()
-		if m == nil {
+		l := ledgerOf()
+		if l == nil {
 			c.Failf("its ledger cannot be used")
 			return
 		}
 		s.Enrolment.Describe(c)
-		codec.List(c, &s.States, func(state *round.State) { describeState(c, m, state) })
+		codec.List(c, &s.States, func(state *scheme.State) { l.Scheme.DescribeState(c, state) })
 		codec.List(c, &s.IDs, c.String)
-		codec.List(c, &s.Requests, func(r *signedRequest) { r.describe(c, m, version) })
+		codec.List(c, &s.Requests, func(r *signedRequest) { r.describe(c, l, version) })
 		codec.List(c, &s.Sessions, func(id *[32]byte) { c.Fixed(id[:]) })
 		if version > 1 {
 			s.describeFindings(c)
 		}
-		if c.Reading() && c.OK() && !s.consistent(m) {
+		if c.Reading() && c.OK() && !s.consistent(l) {
 			c.Failf("its parts do not fit each other")
 		}
 		if version == 1 && c.OK() {
@@ -83,13 +83,13 @@ func (s *ownerState) describer(model func() *round.Model) func(*codec.Codec) {
 	}
 }
 
-func (r *signedRequest) describe(c *codec.Codec, m *round.Model, stateVersion int) {
+func (r *signedRequest) describe(c *codec.Codec, l *ledger.Ledger, stateVersion int) {
 	if stateVersion == 1 {
 		r.Version = 1
-		r.describeBody(c, m)
+		r.describeBody(c, l)
 		return
 	}
-	r.describeStored(c, m)
+	r.describeStored(c, l)
 	c.Time(&r.At)
 	count(c, &r.Entries)
 }
@@ -109,13 +109,13 @@ func (s *ownerState) describeFindings(c *codec.Codec) {
 }
 
 // consistent checks every index that the state holds into itself.
-func (s *ownerState) consistent(m *round.Model) bool {
+func (s *ownerState) consistent(l *ledger.Ledger) bool {
 	rows := len(s.rows())
 	badBlock := func(b blockRequest) bool {
 		return b.Block >= len(s.States) || max(len(b.Full.Masks), len(b.Twin.Masks)) > len(s.States[b.Block].Rows)
 	}
 	badRequest := func(r signedRequest) bool { return slices.ContainsFunc(r.Blocks, badBlock) }
-	badLabel := func(w wantedLabel) bool { return w.Row >= rows || len(w.Bits) != m.Spec.Outputs() }
+	badLabel := func(w wantedLabel) bool { return w.Row >= rows || len(w.Bits) != l.Spec.Outputs() }
 	badLoss := func(b lostBlock) bool { return b.Block >= len(s.States) || b.Rounds > s.Rounds }
 	return rows == len(s.IDs) && len(s.States) == len(s.Enrolment.Blocks) &&
 		!slices.ContainsFunc(s.Requests, badRequest) && !slices.ContainsFunc(s.Wanted, badLabel) && !slices.ContainsFunc(s.Lost, badLoss)
@@ -130,15 +130,15 @@ func (s *ownerState) rows() (rows []models.Row) {
 }
 
 // latest returns her last request's part for a block, with its relabelling if that can still happen.
-func (s *ownerState) latest(block, nextRound int) round.Request {
+func (s *ownerState) latest(block, nextRound int) scheme.Request {
 	if len(s.Requests) == 0 {
-		return round.Request{}
+		return scheme.Request{}
 	}
 	last := s.Requests[len(s.Requests)-1]
 	if b := last.part(block); b != nil {
 		return b.chosen(last.Round == nextRound)
 	}
-	return round.Request{}
+	return scheme.Request{}
 }
 
 // pendingRows returns her rows under the masks that are still pending.

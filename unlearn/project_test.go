@@ -8,13 +8,17 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/backends"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/toy"
 	"github.com/zkuc/zkuc/internal/schedule"
 	"github.com/zkuc/zkuc/internal/testkit"
-	"github.com/zkuc/zkuc/internal/testkit/synthetic"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/audit"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/round"
 )
 
 const smallBlocks = "protocol: {block_rows: 4}"
@@ -28,13 +32,22 @@ var (
 // keyCache holds a function for each circuit's digest, since set-ups are what tests would wait for.
 var keyCache sync.Map
 
-func cachedKeysFor(t testing.TB, dir string, spec *models.Spec, options gnark.Options) {
+// The roles' tests run on the toy back end, whose proofs cost nothing. Tests of cheats that only a
+// proof can catch use Groth16.
+var (
+	toyTarget = toy.Target{}
+	groth16   = testkit.Must(backends.Targets.System(0))
+)
+
+func init() { backends.Targets.Add(toyTarget) }
+
+func cachedKeysFor(t testing.TB, dir string, spec *models.Spec, target backend.Target) {
 	t.Helper()
-	d := testkit.Must(workdir.Build(dir, spec, workdir.ProjectSettings(options)))
-	var keys []*gnark.ProvingKey
+	d := testkit.Must(prover.Compile(dir, spec, target, backend.Options{}))
+	var keys []backend.ProvingKey
 	for _, member := range d.Members {
-		key, _ := keyCache.LoadOrStore(member.Digest, sync.OnceValue(func() *gnark.ProvingKey { return testkit.Must(member.Gnark.SetupDev()) }))
-		keys = append(keys, key.(func() *gnark.ProvingKey)())
+		key, _ := keyCache.LoadOrStore(member.Digest, sync.OnceValue(func() backend.ProvingKey { return testkit.Must(testkit.Must(member.Keyed()).SetupDev()) }))
+		keys = append(keys, key.(func() backend.ProvingKey)())
 	}
 	testkit.NoError(t, d.Save())
 	testkit.NoError(t, d.SaveKeys(keys))
@@ -52,10 +65,10 @@ type project struct {
 
 func (p *project) path(name string) string { return filepath.Join(p.dir, name) }
 
-func startProject(t testing.TB, specText []byte, options gnark.Options) *project {
+func startProject(t testing.TB, specText []byte, target backend.Target) *project {
 	t.Helper()
 	p := &project{TB: t, dir: t.TempDir(), spec: testkit.Must(models.ParseSpec("spec.yaml", specText))}
-	cachedKeysFor(t, p.path("keys"), p.spec, options)
+	cachedKeysFor(t, p.path("keys"), p.spec, target)
 	p.trainer = testkit.Must(StartProject(p.path("trainer"), p.path("ledger"), p.path("keys")))
 	t.Cleanup(p.close)
 	return p
@@ -64,9 +77,33 @@ func startProject(t testing.TB, specText []byte, options gnark.Options) *project
 // newProject enrols one owner for each row count, with generated rows.
 func newProject(t testing.TB, specText []byte, counts ...int) *project {
 	t.Helper()
-	p := startProject(t, specText, gnark.Options{})
+	return newProjectOn(t, toyTarget, specText, counts...)
+}
+
+func newRealProject(t testing.TB, specText []byte, counts ...int) *project {
+	t.Helper()
+	return newProjectOn(t, groth16, specText, counts...)
+}
+
+func newProjectOn(t testing.TB, target backend.Target, specText []byte, counts ...int) *project {
+	t.Helper()
+	p := startProject(t, specText, target)
 	p.enrolGenerated(counts...)
 	return p
+}
+
+// attempt is the next round as an honest trainer would plan it.
+func (p *project) attempt() *prover.Attempt {
+	return testkit.Must(p.trainer.plan(RoundOptions{})).(*prover.Attempt)
+}
+
+func (p *project) model() *keyed.Model { return p.trainer.state.Model.(*keyed.Model) }
+
+func loadLedger(t testing.TB, location string) *ledger.Ledger {
+	t.Helper()
+	l := audit.NewLedger()
+	testkit.NoError(t, l.Load(t.Context(), location, nil))
+	return l
 }
 
 func (p *project) enrolGenerated(counts ...int) {
@@ -153,7 +190,7 @@ func (p *project) matchesPlainTraining() {
 	if p.spec.Optimizer == models.BGD {
 		steps = p.spec.Schedule(len(rows), 0)
 	}
-	want := testkit.Must(l.Model.Learner.Train(rows, steps, nil)).Weights
+	want := testkit.Must(l.Learner.Train(rows, steps, nil)).Weights
 	if got := testkit.Must(p.trainer.Weights())[0]; !slices.Equal(got, want) {
 		p.Errorf("the round's weights are %v, and plain training gives %v", got, want)
 	}

@@ -12,11 +12,12 @@ import (
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
-func (p *project) check(owner int, receipt []byte) (*OwnerStatus, error) {
-	return p.owners[owner].Check(p.Context(), receipt)
+func (p *project) check(owner int, answer []byte) (*OwnerStatus, error) {
+	return p.owners[owner].Check(p.Context(), answer)
 }
 
 func (p *project) read(pattern string) []byte {
@@ -92,7 +93,7 @@ func TestAWaiverCountsOnlyIfItsReplacementIsOnTheLedger(t *testing.T) {
 	_, err := p.trainer.Decline(second)
 	refused(t, err, "has promised her relabelling")
 	testkit.Must(p.trainer.Accept(second)) // and its receipt is withheld
-	receipt, waiver := p.read("owner0/receipts/*"), p.read("trainer/waivers/*")
+	promised, waiver := p.read("owner0/receipts/*"), p.read("trainer/waivers/*")
 	for name, bend := range map[string]func(*accepted){
 		"neither request":       func(a *accepted) { a.Blocks = nil },
 		"half the replacement":  func(a *accepted) { a.Blocks = a.Blocks[1:] },
@@ -104,7 +105,7 @@ func TestAWaiverCountsOnlyIfItsReplacementIsOnTheLedger(t *testing.T) {
 			q.bendAccepted(0, bend)
 		}
 		q.round()
-		words, public := testkit.Must(q.audit()).CheckReceipt(receipt, waiver)
+		words, public := testkit.Must(q.audit()).CheckReceipt(promised, waiver)
 		_, own := q.check(0, nil)
 		if bend != nil {
 			refused(t, public, "nor the replacement")
@@ -123,46 +124,12 @@ func (p *project) bendAccepted(owner int, bend func(*accepted)) {
 	testkit.NoError(p, save(p.trainer.requestFile(key), a.describer(p.trainer.ledger)))
 }
 
-func TestEveryTermOfAWaiverBinds(t *testing.T) {
-	t.Parallel()
-	p := newProject(t, basicSpec, 4, 4)
-	p.ask(0, "forget: [{rows: [1]}]")
-	p.ask(0, "forget: [{rows: [2]}]")
-	l, o := p.trainer.ledger, p.owners[0]
-	states := testkit.Must(parseReceipt(l, p.read("owner0/receipts/2.receipt"))).states()
-	old := testkit.Must(parseReceipt(l, p.read("owner0/receipts/1.receipt")))
-	for name, spoil := range map[string]func(w *waiver){
-		"":                    func(*waiver) {},
-		"another request":     func(w *waiver) { w.Replaces = []ledger.Hash{{1}} },
-		"the same number":     func(w *waiver) { w.Sequence = 1 },
-		"a later round":       func(w *waiver) { w.Round = 2 },
-		"no replacement":      func(w *waiver) { w.Blocks = nil },
-		"other states":        func(w *waiver) { w.Blocks = []replacement{{Number: 1}} },
-		"a block not there":   func(w *waiver) { w.Blocks = append(w.Blocks, replacement{Number: 9}) },
-		"an older version":    func(w *waiver) { w.Version, w.Replaces, w.Blocks = 1, nil, nil },
-		"another owner's key": func(w *waiver) { w.Owner = p.owners[1].secret().Public() },
-	} {
-		w := o.state.Requests[1].waiver()
-		spoil(w)
-		w.Signature = o.secret().Sign(w.message(l.Project))
-		if w.discharges(l.Project, old, states) != (name == "") {
-			t.Errorf("a waiver with %q is misjudged", name)
-		}
-	}
-	// The trainer cannot write the states of its choice into her waiver.
-	w := o.state.Requests[1].waiver()
-	w.Blocks = []replacement{{Number: 1, Full: old.Blocks[0].State}}
-	if w.discharges(l.Project, old, old.states()) {
-		t.Error("her signature does not cover the states")
-	}
-}
-
 // resign lets an owner sign a request that her software would not.
 func (p *project) resign(owner int, spoil func(*request)) []byte {
 	o, l := p.owners[owner], p.trainer.ledger
 	r := o.state.Requests[len(o.state.Requests)-1].request
 	spoil(&r)
-	r.Waiver.Signature = o.secret().Sign(r.waiver().message(l.Project))
+	r.Waiver.Signature = o.secret().Sign(r.waiver().Message(l.Project))
 	return testkit.Must(sealed.To(ownerSign(o.secret(), codec.Encode(r.describer(l))), l.Genesis.Recipient))
 }
 
@@ -175,7 +142,7 @@ func TestAnOwnerCannotConvictAnHonestTrainer(t *testing.T) {
 	p.sign(0, "forget: [{rows: [3], features: [u]}]")
 	for _, spoil := range []func(*request){
 		func(r *request) { r.Waiver.Replaces = r.Waiver.Replaces[1:] }, // it names only the second receipt
-		func(r *request) { r.Waiver.Blocks = []replacement{{Number: 1}} },
+		func(r *request) { r.Waiver.Blocks = []receipt.Replacement{{Number: 1}} },
 		func(r *request) { r.Sequence = 2 },
 		func(r *request) { r.Round = 2 },
 		func(r *request) { r.Version = 1 },
@@ -192,7 +159,7 @@ func TestAnOwnerCannotConvictAnHonestTrainer(t *testing.T) {
 		testkit.Must(p.trainer.Accept(p.resign(0, func(r *request) {
 			r.Sequence = sequence
 			if earlier != nil {
-				r.Waiver.Replaces = []ledger.Hash{earlier.id(p.trainer.ledger.Model)}
+				r.Waiver.Replaces = []ledger.Hash{earlier.id(p.trainer.ledger)}
 			}
 		})))
 	}
@@ -232,11 +199,11 @@ func TestATrainerThatNeverRunsTheRoundFails(t *testing.T) {
 }
 
 // reissue is the trainer's answer to a request, with other terms.
-func (p *project) reissue(owner int, answer Acceptance, spoil func(*receipt)) []byte {
+func (p *project) reissue(owner int, answer Acceptance, spoil func(*receipt.Receipt)) []byte {
 	l, identity := p.trainer.ledger, p.owners[owner].identity
-	r := testkit.Must(parseReceipt(l, testkit.Must(sealed.Open(answer.Receipt, identity))))
+	r := testkit.Must(receipt.Parse(l, testkit.Must(sealed.Open(answer.Receipt, identity))))
 	spoil(r)
-	signed := ledger.Sign(p.trainer.signingKey(), receiptTag, l.Project, codec.Encode(r.describer(l)))
+	signed := r.Sign(l, p.trainer.signingKey())
 	return testkit.Must(sealed.To(signed, identity.Recipient().String()))
 }
 
@@ -245,19 +212,19 @@ func TestSheRefusesAReceiptThatPromisesLess(t *testing.T) {
 	p := newProject(t, basicSpec, 4)
 	answer := testkit.Must(p.trainer.Accept(p.sign(0, "forget: [{rows: [1]}]")))
 	for _, c := range []struct {
-		spoil func(*receipt)
+		spoil func(*receipt.Receipt)
 		want  string
 	}{
-		{func(r *receipt) { r.Version = 1 }, "no due date"},
-		{func(r *receipt) { r.Due = r.Due.AddDate(100, 0, 0) }, "no due date within a year"},
-		{func(r *receipt) { r.Blocks = nil }, "something other"},
-		{func(r *receipt) { r.Round = 2 }, "later than her copy"},
+		{func(r *receipt.Receipt) { r.Version = 1 }, "no due date"},
+		{func(r *receipt.Receipt) { r.Due = r.Due.AddDate(100, 0, 0) }, "no due date within a year"},
+		{func(r *receipt.Receipt) { r.Blocks = nil }, "something other"},
+		{func(r *receipt.Receipt) { r.Round = 2 }, "later than her copy"},
 	} {
 		_, err := p.check(0, p.reissue(0, answer, c.spoil))
 		testkit.Fails(t, err, c.want)
 	}
 	// One for a request that she does not know is kept, and is no reason to wait.
-	testkit.Must(p.check(0, p.reissue(0, answer, func(r *receipt) { r.Request, r.Blocks, r.Round = ledger.Hash{}, nil, 2 })))
+	testkit.Must(p.check(0, p.reissue(0, answer, func(r *receipt.Receipt) { r.Request, r.Blocks, r.Round = ledger.Hash{}, nil, 2 })))
 	p.ignoreRequests()
 	_, err := p.check(0, nil)
 	refused(t, err, "has not taken effect")

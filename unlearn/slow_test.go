@@ -6,10 +6,13 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/zkuc/zkuc/backends"
 	"github.com/zkuc/zkuc/backends/gnark"
+	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/testkit"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -20,10 +23,10 @@ func realProject(t *testing.T, options gnark.Options) (*project, Trust) {
 	const spec = "version: 1\nname: real\ndata: {features: [{name: u, range: [0, 1]}], " + testkit.Regression + "}\nmodel: {kind: linear}\n" +
 		"training: {optimizer: msgd, batch: 2, learning_rate: 0.5, epochs: 1}\nmasks: [sample]\nprotocol: {block_rows: 2}"
 	p := &project{TB: t, dir: t.TempDir(), spec: testkit.Must(models.ParseSpec("spec", []byte(spec)))}
-	d := testkit.Must(workdir.Build(p.path("keys"), p.spec, workdir.ProjectSettings(options)))
-	trust := Trust{PowersOfTau: testkit.Write(t, p.dir, "generated.ptau", testkit.Powers(d.Members[0].Gnark.Power(), 0).Bytes()), Cache: t.TempDir()}
+	d := testkit.Must(prover.Compile(p.path("keys"), p.spec, testkit.Must(backends.Targets.System(int(options.System))), backend.Options{}))
+	trust := Trust{PowersOfTau: testkit.Write(t, p.dir, "generated.ptau", testkit.Powers(testkit.Must(gnark.Compile(d.Members[0].IR, options)).Power(), 0).Bytes()), Cache: t.TempDir()}
 	powers := testkit.Must(d.LoadPowers(trust.PowersOfTau))
-	var ceremony *gnark.Ceremony
+	var ceremony backend.Ceremony
 	if options.System == gnark.Groth16 {
 		ceremony = testkit.Must(d.BeginCeremony(powers))
 		testkit.Must(ceremony.Contribute("first"))
@@ -31,7 +34,7 @@ func realProject(t *testing.T, options gnark.Options) (*project, Trust) {
 		trust.Transcript = testkit.Write(t, p.dir, "transcript", ceremony.Bytes())
 	}
 	testkit.NoError(t, d.Save())
-	testkit.NoError(t, d.SaveKeys(testkit.Must(d.DeriveKeys(powers, ceremony))))
+	testkit.NoError(t, d.SaveKeys(testkit.Must(powers.Keys(ceremony))))
 	p.trainer = testkit.Must(StartProject(p.path("trainer"), p.path("ledger"), p.path("keys")))
 	t.Cleanup(p.close)
 	return p, trust
@@ -65,7 +68,7 @@ func TestSlowRealKeysAreConfirmedOnBothSystems(t *testing.T) {
 			testkit.Must(o.Join(t.Context(), p.genesisWith(func(*ledger.Genesis) {}), read, JoinOptions{Trust: cacheOnly.Trust}))
 			record, _, err := o.loadKeyRecord()
 			testkit.NoError(t, err)
-			for _, member := range p.trainer.keys.Members {
+			for _, member := range p.trainer.prover.(*prover.Prover).Keys.Members {
 				key := testkit.Must(member.ProvingKey())
 				testkit.NoError(t, key.Check())
 				if record.Pins[member.Circuit] != pinOf(key) {
@@ -74,7 +77,7 @@ func TestSlowRealKeysAreConfirmedOnBothSystems(t *testing.T) {
 			}
 
 			passed := p.genesisWith(func(g *ledger.Genesis) {
-				g.Keys[1] = passedOff(testkit.Must(weakened(p).Gnark.SetupDev()).VerifyingKey().Bytes(), p.trainer.ledger.Keys["train"].Digest())
+				g.Keys[1] = passedOff(testkit.Must(weakened(p).SetupDev()).VerifyingKey().Bytes(), keyed.Of(p.trainer.ledger).Key("train").Digest())
 			})
 			_, err = Audit(t.Context(), passed, cacheOnly)
 			refused(t, err, "not confirmed")
@@ -83,5 +86,18 @@ func TestSlowRealKeysAreConfirmedOnBothSystems(t *testing.T) {
 				refused(t, err, "train key does not follow")
 			}
 		})
+	}
+}
+
+// The quick tests run these on the toy back end.
+func TestSlowWithRealProofs(t *testing.T) {
+	for name, test := range map[string]func(*testing.T, backend.Target){
+		"flags":       aTrainerCannotChooseItsFlags,
+		"federation":  aFalseGradientOrAMissingOwnerFailsTheAudit,
+		"slices":      slicesStartFromTheLastCleanCheckpoint,
+		"predictions": confirmationsPredictionsAndAStaticURL,
+		"optimisers":  eachOptimiserUnlearnsBitForBit,
+	} {
+		t.Run(name, func(t *testing.T) { test(t, groth16) })
 	}
 }

@@ -10,20 +10,18 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/round"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/drand"
-	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 // What a trainer's folder holds beside its keys and its state.
 const (
 	settingsFile = "settings"
-	keysDir      = "keys"
 	requestsDir  = "requests"
 	waiversDir   = "waivers"
 	workDir      = "round"
@@ -42,39 +40,40 @@ type Trainer struct {
 	// of zkuc cannot read those.
 	LargeRounds bool
 
+	spec      *models.Spec
 	ledgerDir string
 	ledger    *ledger.Ledger
-	keys      *workdir.Dir
+	prover    scheme.Prover
 	state     trainerState
 	now       func() time.Time
 }
 
 // trainerState is everything secret that lasts from one round to the next.
 type trainerState struct {
-	Head        ledger.Hash
-	Owners      []member
-	Checkpoints [][]round.Opening
-	Pages       []round.Opening
+	Head   ledger.Hash
+	Owners []member
+	Model  scheme.Model
 }
 
 type member struct {
 	Key       eddsa.PublicKey
 	Recipient string
-	States    []round.State
+	States    []scheme.State
 }
 
 func (s *trainerState) describer(l *ledger.Ledger) func(*codec.Codec) {
 	return func(c *codec.Codec) {
-		opening := func(o *round.Opening) { describeOpening(c, l.Model, o) }
-		envelope(c, "trainer state", l.Project)
+		envelope(c, "trainer state", l)
 		c.Fixed(s.Head[:])
 		codec.List(c, &s.Owners, func(m *member) {
 			c.Fixed(m.Key[:])
 			c.String(&m.Recipient)
-			codec.List(c, &m.States, func(s *round.State) { describeState(c, l.Model, s) })
+			codec.List(c, &m.States, func(s *scheme.State) { l.Scheme.DescribeState(c, s) })
 		})
-		codec.List(c, &s.Checkpoints, func(shard *[]round.Opening) { codec.List(c, shard, opening) })
-		codec.List(c, &s.Pages, opening)
+		if s.Model == nil {
+			s.Model = l.Scheme.NewModel()
+		}
+		s.Model.Describe(c)
 	}
 }
 
@@ -90,74 +89,20 @@ func (t *Trainer) signingKey() ed25519.PrivateKey {
 	return ed25519.NewKeyFromSeed(seed[:])
 }
 
-// StartProject makes a trainer's folder and writes the genesis into a new ledger folder. The
-// keys are a folder from [DevKeys] or `zkuc compile --circuit unlearn`, after its set-up.
-func StartProject(dir, ledgerDir, keys string) (t *Trainer, err error) {
-	source, err := workdir.Open(keys)
-	if err != nil {
-		return nil, err
-	}
-	if source.Members == nil || source.IsPortable() {
-		return nil, fmt.Errorf("%s: is not a project's keys; compile with --circuit unlearn for groth16 or plonk", keys)
-	}
-	genesis := &ledger.Genesis{Spec: source.Learner.Spec().Text(), CircuitVersion: models.CircuitVersion, Options: source.Options()}
-	for _, circuit := range source.Members {
-		key, err := circuit.VerifyingKey()
-		if err != nil {
-			return nil, err
-		}
-		genesis.Keys = append(genesis.Keys, key.Bytes())
-	}
-	if err := needEmpty(ledgerDir); err != nil {
-		return nil, err
-	}
-	f, err := openFolder(dir, "trainer", true)
-	if err != nil {
-		return nil, err
-	}
-	t = &Trainer{folder: f, ledgerDir: ledgerDir, ledger: new(ledger.Ledger), now: time.Now}
-	if err := t.start(source, genesis); err != nil {
-		return nil, errors.Join(err, f.Close())
-	}
-	return t, nil
-}
-
-func (t *Trainer) start(source *workdir.Dir, genesis *ledger.Genesis) error {
-	if files.Exists(t.path(stateFile)) || files.Exists(t.path(outboxFile)) {
-		return fmt.Errorf("%s: has a project already; choose a new folder", t.dir)
-	}
-	location, err := t.relative(t.ledgerDir)
-	if err != nil {
-		return err
-	}
-	if location == "." || filepath.Base(location) == ".." {
-		return errors.New("the ledger is public, and cannot hold the trainer's folder; give it a folder of its own")
-	}
-	if err := errors.Join(source.CopyKeys(t.path(keysDir)), save(t.path(settingsFile), describeSettings(&location))); err != nil {
-		return err
-	}
-	if t.keys, err = workdir.Open(t.path(keysDir)); err != nil {
-		return err
-	}
-	genesis.SigningKey = [32]byte(t.signingKey().Public().(ed25519.PublicKey))
-	genesis.VRFKey, genesis.Recipient = ecvrf.PublicKey(t.derive("vrf-key")), t.identity.Recipient().String()
-	return t.publish(ledger.Body{Genesis: genesis}, trainerState{})
-}
-
 // OpenTrainer first finishes whatever a crash interrupted, erasure included.
 func OpenTrainer(dir string) (*Trainer, error) {
 	f, err := openFolder(dir, "trainer", false)
 	if err != nil {
 		return nil, err
 	}
-	t := &Trainer{folder: f, ledger: &ledger.Ledger{SkipProofs: true}, now: time.Now}
+	t := &Trainer{folder: f, ledger: audit.NewLedger(), now: time.Now}
 	if err := t.load(); err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
 	return t, nil
 }
 
-func (t *Trainer) load() (err error) {
+func (t *Trainer) load() error {
 	var location string
 	if err := load(t.path(settingsFile), describeSettings(&location)); err != nil {
 		return err
@@ -175,6 +120,7 @@ func (t *Trainer) load() (err error) {
 			return err
 		}
 	}
+	t.ledger.SkipProofs = true // it checked them before it published them
 	if err := t.ledger.Load(context.Background(), t.ledgerDir, nil); err != nil {
 		return err
 	}
@@ -185,8 +131,7 @@ func (t *Trainer) load() (err error) {
 	if t.state.Head != t.ledger.Last() {
 		return fmt.Errorf("%s and %s are of different moments; restore both from the same backup", t.dir, t.ledgerDir)
 	}
-	t.keys, err = workdir.Open(t.path(keysDir))
-	return err
+	return t.openProver()
 }
 
 // outbox makes an entry and its state one atomic step: once it is on disk, both will follow.
@@ -214,8 +159,9 @@ func (t *Trainer) publish(body ledger.Body, next trainerState) error {
 	if err := t.ledger.Append(o.Entry); err != nil {
 		return errors.Join(errRefusedOwn, err)
 	}
-	next.Head = t.ledger.Last()
-	t.state, o.Head, o.State = next, t.ledger.Head(t.signingKey()), codec.Seal(codec.Encode(next.describer(t.ledger)))
+	t.state = next
+	t.state.Head = t.ledger.Last()
+	o.Head, o.State = t.ledger.Head(t.signingKey()), codec.Seal(codec.Encode(t.state.describer(t.ledger)))
 	if err := save(t.path(outboxFile), o.describe); err != nil {
 		t.ledger = nil // it is ahead of the disk
 		return err
@@ -244,14 +190,6 @@ func (t *Trainer) deliver(o *outbox) error {
 		}
 	}
 	return files.Remove(t.path(outboxFile))
-}
-
-// discardWork drops an unfinished round, the seed first: proofs without it are never used.
-func (t *Trainer) discardWork() error {
-	if err := os.RemoveAll(t.path(workDir, seedFile)); err != nil {
-		return err
-	}
-	return os.RemoveAll(t.path(workDir))
 }
 
 func (t *Trainer) usable() error {
@@ -286,7 +224,7 @@ func (t *Trainer) Status() (TrainerStatus, error) {
 		return TrainerStatus{}, err
 	}
 	proofs, _ := filepath.Glob(t.path(workDir, "*"+proofSuffix))
-	s := TrainerStatus{Report: newReport(t.ledger), Ledger: t.ledgerDir, Pending: len(requests), Resumable: len(proofs), Pulse: t.ledger.Pulse()}
+	s := TrainerStatus{Report: audit.Describe(t.ledger), Ledger: t.ledgerDir, Pending: len(requests), Resumable: len(proofs), Pulse: t.ledger.Pulse()}
 	if s.Pulse > 0 {
 		s.PulseDue = drand.Time(s.Pulse)
 	}
@@ -297,4 +235,4 @@ func (t *Trainer) Status() (TrainerStatus, error) {
 }
 
 // Spec returns the project's spec.
-func (t *Trainer) Spec() *models.Spec { return t.keys.Learner.Spec() }
+func (t *Trainer) Spec() *models.Spec { return t.spec }

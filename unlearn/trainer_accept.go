@@ -7,11 +7,12 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
@@ -22,20 +23,20 @@ type accepted struct {
 	Due      time.Time
 	Entries  int
 	// Replaced holds the receipts for this round that its waiver discharges.
-	Replaced []receipt
+	Replaced []receipt.Receipt
 }
 
 func (a *accepted) describer(l *ledger.Ledger) func(*codec.Codec) {
 	// A request of version 1 comes with nothing that the first layout lacks.
 	return func(c *codec.Codec) {
-		c.Versioned("accepted request", &a.Version, requestVersion)
-		ofProject(c, l.Project)
-		a.describeBody(c, l.Model)
+		c.Versioned("accepted request", &a.Version, receipt.Version)
+		l.DescribeProject(c)
+		a.describeBody(c, l)
 		c.Bool(&a.Relabels)
 		if a.Version > 1 {
 			c.Time(&a.Due)
 			count(c, &a.Entries)
-			codec.List(c, &a.Replaced, func(r *receipt) { r.describer(l)(c) })
+			codec.List(c, &a.Replaced, func(r *receipt.Receipt) { r.Describer(l)(c) })
 		}
 	}
 }
@@ -99,16 +100,16 @@ func (t *Trainer) answer(message []byte, decline bool) (Acceptance, error) {
 	member := t.state.Owners[at]
 	answer, reply := Acceptance{Owner: fmt.Sprintf("%x", r.Owner)}, recovery{}
 	if len(r.Blocks) > 0 {
-		var promised *receipt
+		var promised *receipt.Receipt
 		promised, answer.Declined, err = t.take(r, decline)
 		if err != nil {
 			return Acceptance{}, err
 		}
 		answer.Round, answer.Due = promised.Round, promised.Due
-		reply.Receipt = ledger.Sign(t.signingKey(), receiptTag, l.Project, codec.Encode(promised.describer(l)))
+		reply.Receipt = promised.Sign(l, t.signingKey())
 	}
 	for _, block := range r.Lost {
-		reply.Outlines = append(reply.Outlines, outlineOf(l.Model, block, member.States[block].Rows))
+		reply.Outlines = append(reply.Outlines, outlineOf(l, block, member.States[block].Rows))
 	}
 	plain := reply.Receipt
 	if reply.Outlines != nil || plain == nil {
@@ -132,7 +133,7 @@ func (t *Trainer) receiveRequest(message []byte) (*request, error) {
 		return nil, err
 	}
 	owner, _ := l.Owner(r.Owner)
-	if owner == nil || !ownerSigned(r.Owner, plain) || l.Model.Spec.Protocol.Federated {
+	if owner == nil || !ownerSigned(r.Owner, plain) || l.Spec.Protocol.Federated {
 		return nil, verdict.Refusef("is not signed by an owner whose rows this trainer holds")
 	}
 	var asked []int
@@ -155,19 +156,18 @@ func risingBelow(numbers []int, limit int) bool {
 	return true
 }
 
-// rehearse checks all that the apply circuit will, and returns what becomes of each of the request's blocks.
-func (t *Trainer) rehearse(r *request, relabels bool) ([]round.Transition, error) {
+// rehearse checks all that a round will, and returns what becomes of each of the request's blocks.
+func (t *Trainer) rehearse(r *request, relabels bool) ([]scheme.Transition, error) {
 	l := t.ledger
 	owner, at := l.Owner(r.Owner)
-	var all []round.Transition
+	var all []scheme.Transition
 	for _, b := range r.Blocks {
 		masks := b.chosen(relabels)
-		moved, err := l.Model.Advance(l.Project, owner.Block(b.Block), t.state.Owners[at].States[b.Block], masks)
+		moved, err := l.Scheme.Verify(owner.Block(b.Block), t.state.Owners[at].States[b.Block], masks)
 		if err != nil {
 			return nil, err
 		}
-		untimely := hasFlips(masks) && (!relabels || masks.Round != len(l.Rounds)+1)
-		if untimely || !r.Owner.Verify(moved.Message, masks.Signature) {
+		if masks.HasFlips() && (!relabels || masks.Round != len(l.Rounds)+1) {
 			return nil, errors.New("holds a mask that its owner did not sign for this round")
 		}
 		all = append(all, moved)
@@ -176,13 +176,13 @@ func (t *Trainer) rehearse(r *request, relabels bool) ([]round.Transition, error
 }
 
 // take stores a request, and returns its receipt and why its relabelling is left out, if it is.
-func (t *Trainer) take(r *request, decline bool) (promised *receipt, declined string, err error) {
+func (t *Trainer) take(r *request, decline bool) (promised *receipt.Receipt, declined string, err error) {
 	l := t.ledger
 	earlier, err := t.pending(r.Owner)
 	if err != nil {
 		return nil, "", err
 	}
-	if earlier != nil && earlier.id(l.Model) == r.id(l.Model) {
+	if earlier != nil && earlier.id(l) == r.id(l) {
 		// The same request again gets the same receipt, which is a promise already made.
 		promised, err = t.receiptFor(earlier)
 		return promised, t.whyNotRelabel(r, !earlier.Relabels), err
@@ -229,19 +229,19 @@ func (t *Trainer) whyNotRelabel(r *request, decline bool) string {
 	return ""
 }
 
-func (t *Trainer) receiptFor(a *accepted) (*receipt, error) {
+func (t *Trainer) receiptFor(a *accepted) (*receipt.Receipt, error) {
 	l := t.ledger
 	moved, err := t.rehearse(&a.request, a.Relabels)
 	if err != nil {
 		return nil, err
 	}
-	r := &receipt{
+	r := &receipt.Receipt{
 		Version: a.Version, Owner: a.Owner, Sequence: a.Sequence, Round: len(l.Rounds) + 1, Relabels: a.Relabels,
-		Request: a.id(l.Model), Due: a.Due, Entries: a.Entries,
+		Request: a.id(l), Due: a.Due, Entries: a.Entries,
 	}
 	owner, _ := l.Owner(a.Owner)
 	for i, b := range a.Blocks {
-		r.Blocks = append(r.Blocks, promise{Number: owner.Blocks[b.Block].Number, State: moved[i].After})
+		r.Blocks = append(r.Blocks, receipt.Promise{Number: owner.Blocks[b.Block].Number, State: moved[i].Mark})
 	}
 	return r, nil
 }

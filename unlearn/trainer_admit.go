@@ -10,10 +10,10 @@ import (
 
 	"filippo.io/age"
 
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/unlearn/internal/drand"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
 
 // Admit checks an owner's enrolment package, and puts her on the ledger. Admitting the same
@@ -47,7 +47,7 @@ func (t *Trainer) Admit(message []byte) (OwnerReport, error) {
 	return report, t.publish(ledger.Body{Enrolment: &p.Enrolment}, next)
 }
 
-// checkPackage runs each block through the apply circuit, so that no owner's data can make a
+// checkPackage checks each block as a round would, so that no owner's data can make a
 // round unprovable.
 func (t *Trainer) checkPackage(p *enrolmentPackage, plain []byte) error {
 	l := t.ledger
@@ -64,23 +64,19 @@ func (t *Trainer) checkPackage(p *enrolmentPackage, plain []byte) error {
 		return fmt.Errorf("the beacon pulse that she names, %d, is public already; she must join again with a later one", p.Pulse)
 	}
 	if t.tooFarAhead(p.Pulse) {
-		return fmt.Errorf("the beacon pulse that she names is due at %s, and no round could run until then; she must join again with one within 7 days", date(drand.Time(p.Pulse)))
+		return fmt.Errorf("the beacon pulse that she names is due at %s, and no round could run until then; she must join again with one within 7 days", receipt.Date(drand.Time(p.Pulse)))
 	}
 	blocks := len(p.Blocks)
-	if l.Model.Spec.Protocol.Federated {
+	if l.Spec.Protocol.Federated {
 		blocks = 0
 	}
 	if len(p.States) != blocks {
 		return fmt.Errorf("the package holds the rows of %d blocks, and must hold %d", len(p.States), blocks)
 	}
+	owner := ledger.NewOwner(&p.Enrolment)
 	for i, state := range p.States {
-		b := p.Blocks[i]
-		moved, err := l.Model.Advance(l.Project, round.Block{Number: b.Number, Rows: b.Rows}, state, round.Request{})
-		if err != nil {
-			return fmt.Errorf("block %d cannot be proved: %w", b.Number, err)
-		}
-		if len(state.Rows) != b.Rows || moved.Before != b.State {
-			return fmt.Errorf("the rows of block %d are not those that she committed to", b.Number)
+		if err := l.Scheme.Check(owner.Block(i), state); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -97,11 +93,13 @@ func (t *Trainer) checkRoomFor(e *ledger.Enrolment) error {
 			return fmt.Errorf("a receipt promises that nobody enrols before round %d; run that round, and then admit her", len(t.ledger.Rounds)+1)
 		}
 	}
-	pages, err := t.pagesFor(requests)
-	if err != nil {
-		return err
+	dropped := 0
+	if t.Spec().Detection.Threshold > 0 { // otherwise the size does not depend on it
+		if dropped, err = t.countDropped(requests); err != nil {
+			return err
+		}
 	}
-	return t.checkSize(t.ledger.ContextWith(e), pages, "she is not admitted, and may join with fewer rows")
+	return t.checkSize(dropped, e, "she is not admitted, and may join with fewer rows")
 }
 
 // maxPulseDelay bounds how long one enrolment can hold up every round.
@@ -116,7 +114,7 @@ func (t *Trainer) checkNotStuck() error {
 	for _, o := range t.ledger.Owners {
 		if t.tooFarAhead(o.Pulse) {
 			return fmt.Errorf("owner %.8x named a beacon pulse that is not due until %s; to go on without her, run `zkuc trainer dismiss %s %.8[1]x`",
-				o.Owner, date(drand.Time(o.Pulse)), t.dir)
+				o.Owner, receipt.Date(drand.Time(o.Pulse)), t.dir)
 		}
 	}
 	return nil

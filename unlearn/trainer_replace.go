@@ -26,7 +26,7 @@ func (t *Trainer) replace(earlier, a *accepted) error {
 		return verdict.Refusef("cannot replace the request accepted from this owner for round %d: %s; keep it, and accept it after that round", old.Round, obstacle)
 	}
 	stem := t.path(waiversDir, fmt.Sprintf("%.8x-%d", a.Owner, a.Sequence))
-	return keepEvidence(stem, ".waiver", codec.Encode(a.waiver().describer(l)))
+	return keepEvidence(stem, ".waiver", codec.Encode(a.waiver().Describer(l)))
 }
 
 // obstacleToReplacing is empty if the owner loses no forgetting, and no receipt can convict the trainer.
@@ -51,11 +51,11 @@ func (t *Trainer) obstacleToReplacing(earlier, a *accepted) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	w, states := a.waiver(), promised.states()
+	w, states := a.waiver(), promised.States()
 	for _, old := range a.Replaced {
 		switch {
-		case w.discharges(l.Project, &old, states):
-		case w.Version == 1 && w.names(l.Project, &old): // all that an owner with the first release can give
+		case w.Discharges(l.Project, &old, states):
+		case w.Version == 1 && w.Names(l.Project, &old): // all that an owner with the first release can give
 		case old.Relabels && a.relabels() && !a.Relabels:
 			return "a receipt has promised her relabelling, so it cannot be declined now", nil
 		case a.Round != promised.Round:

@@ -3,18 +3,14 @@ package unlearn
 import (
 	"fmt"
 
-	"github.com/zkuc/zkuc/internal/eddsa"
-	"github.com/zkuc/zkuc/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
-// pagesFor counts the watch pages of a round that applies these requests.
-func (t *Trainer) pagesFor(requests map[eddsa.PublicKey]*accepted) (int, error) {
-	l, d := t.ledger, t.Spec().Detection
-	if d.Threshold == 0 {
-		return 0, nil
-	}
-	dropped := 0
+// countDropped counts the rows that these requests drop.
+func (t *Trainer) countDropped(requests map[eddsa.PublicKey]*accepted) (int, error) {
+	l, dropped := t.ledger, 0
 	for _, a := range requests {
 		moved, err := t.rehearse(&a.request, a.Relabels)
 		if err != nil {
@@ -22,16 +18,16 @@ func (t *Trainer) pagesFor(requests map[eddsa.PublicKey]*accepted) (int, error) 
 		}
 		_, at := l.Owner(a.Owner)
 		for i, b := range a.Blocks {
-			dropped += len(round.Dropped(t.state.Owners[at].States[b.Block].Rows, moved[i].Rows))
+			dropped += len(scheme.Dropped(t.state.Owners[at].States[b.Block].Rows, moved[i].Rows))
 		}
 	}
-	return max(d.MinPages, (dropped+d.PageRows-1)/d.PageRows), nil
+	return dropped, nil
 }
 
 // checkSize refuses a round that auditors would not read, before it is promised or proved. The
 // advice says how the caller's user can make it smaller.
-func (t *Trainer) checkSize(c *round.Context, pages int, advice string) error {
-	size := t.ledger.RoundBytes(c.Census(pages))
+func (t *Trainer) checkSize(dropped int, joining *ledger.Enrolment, advice string) error {
+	size := t.ledger.Scheme.RoundBytes(dropped, joining)
 	switch {
 	case size > ledger.MaxEntryBytes:
 		return fmt.Errorf("the next round would take %d MiB of the ledger, and the limit is %d; %s, or start a new project with a larger batch, steps_per_proof or page_rows, or fewer epochs",
@@ -53,7 +49,7 @@ func (t *Trainer) checkRoomToWatch(a *accepted) error {
 		return err
 	}
 	requests[a.Owner] = a
-	pages, err := t.pagesFor(requests)
+	dropped, err := t.countDropped(requests)
 	if err != nil {
 		return err
 	}
@@ -61,5 +57,5 @@ func (t *Trainer) checkRoomToWatch(a *accepted) error {
 	if len(requests) == 1 || t.Spec().Detection.Forever {
 		advice = "every dropped row adds proofs, so nothing is promised yet"
 	}
-	return t.checkSize(t.ledger.Context(), pages, advice)
+	return t.checkSize(dropped, nil, advice)
 }

@@ -5,14 +5,13 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/domain"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/keytrust"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/verdict"
-	"github.com/zkuc/zkuc/internal/workdir"
-	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/domain"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -58,16 +57,9 @@ type keyRecord struct {
 	Pins map[string]string `json:"proving_keys,omitempty"`
 }
 
-func pinOf(key *gnark.ProvingKey) string { return fmt.Sprintf("%x", sha256.Sum256(key.Bytes())) }
+func pinOf(key backend.ProvingKey) string { return fmt.Sprintf("%x", sha256.Sum256(key.Bytes())) }
 
-func verifyingKeys(l *ledger.Ledger) (keys []*gnark.VerifyingKey) {
-	for _, name := range round.Names(l.Model.Spec) {
-		keys = append(keys, l.Keys[name])
-	}
-	return keys
-}
-
-func unconfirmed(l *ledger.Ledger) KeyReport { return keytrust.Unconfirmed(verifyingKeys(l)...) }
+func unconfirmed(l *ledger.Ledger) KeyReport { return keytrust.Unconfirmed(l.Scheme.Keys()...) }
 
 func (t Trust) sources() keytrust.Sources {
 	return keytrust.Sources{PowersOfTau: t.PowersOfTau, Transcript: t.Transcript}
@@ -89,7 +81,7 @@ func (t Trust) judge(l *ledger.Ledger) (keyRecord, error) {
 	} else if cached, ok := t.recall(l); ok {
 		r = cached
 	}
-	r.KeyReport = r.Grade(l.Genesis.Options.System, receipts)
+	r.KeyReport = r.Grade(keyed.Of(l).Target, receipts)
 	return r, t.accept(r.KeyReport)
 }
 
@@ -111,15 +103,15 @@ func (t Trust) accept(r KeyReport) error {
 
 // confirm derives the keys again, and caches the result as it is for a user who names no receipt.
 func (t Trust) confirm(l *ledger.Ledger) (keyRecord, error) {
-	d, err := workdir.Build("", l.Model.Spec, workdir.ProjectSettings(l.Genesis.Options))
+	d, err := prover.Compile("", l.Spec, keyed.Of(l).Target, keyed.Of(l).Options())
 	if err != nil {
 		return keyRecord{}, err
 	}
-	report, keys, err := t.sources().Confirm(d, verifyingKeys(l))
+	report, keys, err := t.sources().Confirm(d, l.Scheme.Keys())
 	if err != nil {
 		return keyRecord{}, err
 	}
-	r := keyRecord{Version: keyRecordVersion, KeyReport: report.Grade(l.Genesis.Options.System, nil), Pins: map[string]string{}}
+	r := keyRecord{Version: keyRecordVersion, KeyReport: report.Grade(keyed.Of(l).Target, nil), Pins: map[string]string{}}
 	for i, key := range keys {
 		r.Pins[d.Members[i].Circuit] = pinOf(key)
 	}
@@ -141,19 +133,4 @@ func (t Trust) recall(l *ledger.Ledger) (r keyRecord, ok bool) {
 func (t Trust) cacheFile(l *ledger.Ledger) string {
 	parts := append([][]byte{[]byte(l.Genesis.Spec), domain.Number(l.Genesis.CircuitVersion)}, l.Genesis.Keys...)
 	return filepath.Join(t.Cache, fmt.Sprintf("%x.json", domain.Hash("zkuc/confirmed-keys/1", parts...)))
-}
-
-// DevKeys compiles a project's circuits into a folder, with development keys.
-func DevKeys(dir string, spec *models.Spec, options gnark.Options) error {
-	d, err := workdir.Build(dir, spec, workdir.ProjectSettings(options))
-	if err != nil {
-		return err
-	}
-	if err := d.GuardKeys(); err != nil {
-		return err
-	}
-	if err := d.Save(); err != nil {
-		return err
-	}
-	return d.SetupDev()
 }

@@ -1,8 +1,8 @@
 package unlearn
 
 import (
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/keytrust"
 )
 
 // keyRecordFile holds what she established about the project's keys. A folder may lack it.

@@ -9,17 +9,19 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/keytrust"
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/internal/testkit"
-	"github.com/zkuc/zkuc/internal/testkit/synthetic"
-	"github.com/zkuc/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/audit"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
 // genesisWith publishes a changed copy of the project's genesis, and returns that ledger's folder.
 func (p *project) genesisWith(change func(*ledger.Genesis)) string {
-	g, l, dir := *p.trainer.ledger.Genesis, new(ledger.Ledger), p.TempDir()
+	g, l, dir := *p.trainer.ledger.Genesis, audit.NewLedger(), p.TempDir()
 	g.Keys = append([][]byte{}, g.Keys...)
 	change(&g)
 	entry := l.Next(p.trainer.signingKey(), ledger.Body{Genesis: &g})
@@ -36,14 +38,14 @@ func passedOff(key []byte, digest [32]byte) []byte {
 }
 
 // weakened is the train circuit of a spec that differs in its learning rate.
-func weakened(p *project) *workdir.Dir {
+func weakened(p *project) backend.KeyedCircuit {
 	spec := testkit.Must(models.ParseSpec("spec", bytes.Replace([]byte(p.spec.Text()), []byte("rate: 0.5"), []byte("rate: 0.25"), 1)))
-	return testkit.Must(workdir.Build("", spec, workdir.ProjectSettings(p.trainer.ledger.Genesis.Options))).Member("train")
+	return testkit.Must(testkit.Must(prover.Compile("", spec, keyed.Of(p.trainer.ledger).Target, backend.Options{})).Member("train").Keyed())
 }
 
 func TestALedgersOwnWordForItsKeysCountsForNothing(t *testing.T) {
 	t.Parallel()
-	p := newProject(t, basicSpec)
+	p := newRealProject(t, basicSpec)
 	unmarked := p.genesisWith(func(g *ledger.Genesis) {
 		for i, key := range g.Keys {
 			g.Keys[i] = passedOff(key, testkit.Must(gnark.ParseVerifyingKey(key)).Digest())
@@ -53,7 +55,7 @@ func TestALedgersOwnWordForItsKeysCountsForNothing(t *testing.T) {
 	if refused(t, err, "not confirmed"); report.Keys.Development {
 		t.Error("the mark was not cleared, so the test shows nothing")
 	}
-	swapped := p.genesisWith(func(g *ledger.Genesis) { g.Keys[1] = testkit.Must(weakened(p).Gnark.SetupDev()).VerifyingKey().Bytes() })
+	swapped := p.genesisWith(func(g *ledger.Genesis) { g.Keys[1] = testkit.Must(weakened(p).SetupDev()).VerifyingKey().Bytes() })
 	_, err = Audit(t.Context(), swapped, AuditOptions{Trust: Trust{PowersOfTau: "unread", AllowDevKeys: true}})
 	refused(t, err, "train key is for another circuit")
 }
@@ -78,7 +80,7 @@ func cacheOfVersion1(t *testing.T, l *ledger.Ledger, publicFile string) string {
 func TestACachedConfirmationIsGradedEachTime(t *testing.T) {
 	t.Parallel()
 	location := filepath.Join("testdata", "v1-federation", "ledger")
-	l := testkit.Must(Audit(t.Context(), location, AuditOptions{Trust: devTrust})).ledger
+	l := loadLedger(t, location)
 	public, unknown := cacheOfVersion1(t, l, "ppot_0080_15.ptau"), cacheOfVersion1(t, l, "")
 	green := Trust{Cache: public, Contributions: herReceipt, Strict: true}
 	if r := testkit.Must(Audit(t.Context(), location, AuditOptions{Trust: green})).Keys; r.Level != Green || !r.Cached {
@@ -102,7 +104,7 @@ func TestACachedConfirmationIsGradedEachTime(t *testing.T) {
 func TestAnOwnersFolderRemembersWhatSheEstablished(t *testing.T) {
 	t.Parallel()
 	location := filepath.Join("testdata", "v1-federation", "ledger")
-	l := testkit.Must(Audit(t.Context(), location, AuditOptions{Trust: devTrust})).ledger
+	l := loadLedger(t, location)
 	o := testkit.Must(NewOwner(t.TempDir()))
 	defer o.Close()
 	join := func(location string, trust Trust) error {

@@ -14,12 +14,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/round"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
@@ -30,17 +32,19 @@ func refused(t testing.TB, err error, fragments ...string) {
 	}
 }
 
-func TestEachOptimiserUnlearnsBitForBit(t *testing.T) {
+func TestEachOptimiserUnlearnsBitForBit(t *testing.T) { eachOptimiserUnlearnsBitForBit(t, toyTarget) }
+
+func eachOptimiserUnlearnsBitForBit(t *testing.T, target backend.Target) {
 	t.Parallel()
 	for _, training := range []string{"msgd, batch: 3, steps_per_proof: 4", "sgd", "bgd, batch: 3, max_rows: 7"} {
-		p := newProject(t, logistic.Spec("optimizer: "+training+", learning_rate: 0.5, epochs: 2", logistic.Masks(), smallBlocks), 4, 3)
+		p := newProjectOn(t, target, logistic.Spec("optimizer: "+training+", learning_rate: 0.5, epochs: 2", logistic.Masks(), smallBlocks), 4, 3)
 		p.ask(0, "forget: [{rows: [2]}, {rows: [3], features: [u]}]\n"+p.flip(0, 1))
 		p.round()
 		p.matchesPlainTraining()
 		p.everyOwnerIsContent()
 		p.hasForeseenSize()
 		if p.spec.Optimizer == models.BGD {
-			_, err := startProject(t, []byte(p.spec.Text()), p.trainer.ledger.Genesis.Options).joinNew(8)
+			_, err := startProject(t, []byte(p.spec.Text()), toyTarget).joinNew(8)
 			testkit.Fails(t, err, "max_rows")
 		}
 	}
@@ -85,8 +89,12 @@ func TestRequestsOverSeveralRounds(t *testing.T) {
 }
 
 func TestConfirmationsPredictionsAndAStaticURL(t *testing.T) {
+	confirmationsPredictionsAndAStaticURL(t, toyTarget)
+}
+
+func confirmationsPredictionsAndAStaticURL(t *testing.T, target backend.Target) {
 	t.Parallel()
-	p := newProject(t, basicSpec, 4, 3)
+	p := newProjectOn(t, target, basicSpec, 4, 3)
 	p.round()
 	server := httptest.NewServer(http.FileServer(http.Dir(p.dir)))
 	defer server.Close()
@@ -111,7 +119,7 @@ func TestConfirmationsPredictionsAndAStaticURL(t *testing.T) {
 
 	prediction := testkit.Must(p.trainer.Predict(p.tables[0][0]))
 	_, outputs, err := report.CheckPrediction(prediction)
-	want := testkit.Must(p.trainer.ledger.Model.Learner.Predict(p.tables[0][:1], testkit.Must(p.trainer.Weights())...))[0]
+	want := testkit.Must(p.trainer.ledger.Learner.Predict(p.tables[0][:1], testkit.Must(p.trainer.Weights())...))[0]
 	if err != nil || !slices.Equal(outputs, want) {
 		t.Errorf("the prediction is %v, %v; want %v", outputs, err, want)
 	}
@@ -161,11 +169,13 @@ func TestNothingForgottenStaysInTheTrainersFolder(t *testing.T) {
 	p.round()
 	project := p.trainer.ledger.Project
 	_, at := p.trainer.ledger.Owner(p.owners[0].secret().Public())
-	state, model := p.trainer.state.Owners[at].States[0], p.trainer.state.Checkpoints[0][0]
-	value := func(v ...float64) []byte { return codec.Encode(func(c *codec.Codec) { describeValues(c, &v) })[4:] }
-	blinder := state.Ratchet.Blinder(project)
+	state, model := p.trainer.state.Owners[at].States[0], p.model().Checkpoints[0][0]
+	value := func(v ...float64) []byte {
+		return codec.Encode(func(c *codec.Codec) { scheme.DescribeValues(c, &v) })[4:]
+	}
+	blinder := round.Ratchet(state.Secret).Blinder(project)
 	gone := map[string][]byte{
-		"the dropped row": value(state.Rows[1].Features[:2]...), "the forgotten cell": value(state.Rows[2].Features[:2]...), "the old ratchet": state.Ratchet[:],
+		"the dropped row": value(state.Rows[1].Features[:2]...), "the forgotten cell": value(state.Rows[2].Features[:2]...), "the old ratchet": state.Secret,
 		"the old model's blinder": model.Blinder.Marshal(), "the old model": codec.Encode(func(c *codec.Codec) { c.Elements(&model.Values[0]) }),
 	}
 	find := func(needle []byte) bool {
@@ -200,30 +210,6 @@ func TestNothingForgottenStaysInTheTrainersFolder(t *testing.T) {
 	if slices.Max(slices.Concat(rows[1].Features, rows[1].Labels)) != 0 || slices.Min(rows[1].Features) != 0 || rows[2].Features[0] != 0 || !slices.Equal(rows[0].Features, state.Rows[0].Features) {
 		t.Errorf("the stored rows are %+v", rows)
 	}
-}
-
-func TestEveryByteOfTheLedgerIsChecked(t *testing.T) {
-	t.Parallel()
-	dir := t.TempDir()
-	testkit.NoError(t, os.CopyFS(dir, os.DirFS(filepath.Join(fixture(t), "ledger"))))
-	audit := func() error {
-		_, err := Audit(t.Context(), dir, AuditOptions{Trust: devTrust})
-		return err
-	}
-	for name, data := range contents(dir) {
-		for i := 0; i < len(data); i += 1 + len(data)/40 {
-			testkit.Write(t, dir, name, slices.Concat(data[:i], []byte{data[i] ^ 1}, data[i+1:]))
-			refused(t, audit())
-		}
-		testkit.Write(t, dir, name, append(slices.Clone(data), 0))
-		refused(t, audit())
-		testkit.NoError(t, os.Remove(dir+name))
-		refused(t, audit(), "is missing")
-		testkit.Write(t, dir, name, data)
-	}
-	testkit.NoError(t, audit())
-	testkit.Write(t, dir, "model.txt", nil)
-	refused(t, audit(), "no part of the ledger")
 }
 
 func TestAnOwnersBadPackageIsNotAdmitted(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/unlearn/internal/cluster"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 )
 
 // Worker proves the jobs that rounds put on a [Queue]. It sees their rows and weights.
@@ -40,6 +41,6 @@ func (w Worker) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	worker := cluster.Worker{URL: w.URL, Identity: identity, Cache: w.Cache, Parallel: w.Parallel, Timeout: w.Timeout, Log: oneAtATime(w.Log)}
+	worker := cluster.Worker{URL: w.URL, Identity: identity, Cache: w.Cache, Parallel: w.Parallel, Timeout: w.Timeout, Log: oneAtATime(w.Log), Unbundle: prover.Unbundle}
 	return worker.Run(ctx)
 }

@@ -5,6 +5,7 @@ package cluster
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 	"sync"
 	"testing"
@@ -15,14 +16,8 @@ import (
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 	"github.com/riverqueue/river/rivermigrate"
 
-	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/postgres"
-	"github.com/zkuc/zkuc/internal/testkit/synthetic"
-	"github.com/zkuc/zkuc/internal/workdir"
-	"github.com/zkuc/zkuc/ir"
-	"github.com/zkuc/zkuc/models"
 )
 
 const (
@@ -37,8 +32,14 @@ type site struct {
 	db       *postgres.Server
 	url      string
 	identity *age.X25519Identity
-	circuit  *workdir.Dir
-	inputs   ir.Inputs
+}
+
+type offer string
+
+func (o offer) Bundle() ([]byte, error) { return []byte(o), nil }
+
+func unbundle(key []byte) (Solver, error) {
+	return func(job []byte) ([]byte, error) { return fmt.Appendf(nil, "%s proves %s", key, job), nil }, nil
 }
 
 func newSite(t *testing.T) *site {
@@ -46,11 +47,6 @@ func newSite(t *testing.T) *site {
 	t.Parallel()
 	s := &site{T: t, db: postgres.Start(t), identity: testkit.Must(age.GenerateX25519Identity())}
 	s.url = s.db.URL
-	spec := testkit.Must(models.ParseSpec("spec", testkit.Kinds[0].Spec(testkit.Minibatches, "sample")))
-	s.circuit = testkit.Must(workdir.Build(t.TempDir(), spec, workdir.Settings{Target: workdir.Groth16, Circuit: workdir.Predict}))
-	testkit.NoError(t, errors.Join(s.circuit.Save(), s.circuit.SetupDev()))
-	weights := models.Opening{Weights: s.circuit.Learner.InitialWeights(), Blinder: frontend.NewBlinder()}
-	s.inputs = testkit.Must(s.circuit.Learner.PredictInputs(synthetic.Rows(spec, 1, 0)[0], weights))
 	return s
 }
 
@@ -64,7 +60,7 @@ func (s *site) begin(project byte) *Round {
 
 // work starts a worker, and returns what stops it.
 func (s *site) work(timeout time.Duration, log func(string)) (stop func()) {
-	w := &Worker{URL: s.url, Identity: s.identity, Cache: s.TempDir(), Parallel: 1, Timeout: timeout, Log: log}
+	w := &Worker{URL: s.url, Identity: s.identity, Cache: s.TempDir(), Parallel: 1, Timeout: timeout, Log: log, Unbundle: unbundle}
 	ctx, cancel := context.WithCancel(s.Context())
 	ended := make(chan error)
 	go func() { ended <- w.Run(ctx) }()
@@ -86,10 +82,9 @@ func (s *site) ask(r *Round) (wait func() error) {
 	go func() {
 		ctx, cancel := context.WithTimeout(s.Context(), time.Minute)
 		defer cancel()
-		body, err := r.Prove(ctx, s.circuit, s.inputs)
-		if err == nil {
-			key := testkit.Must(s.circuit.VerifyingKey())
-			err = key.Verify(gnark.Proof{Digest: key.Digest(), Body: body}, testkit.Must(s.circuit.IR.Run(s.inputs)).Public())
+		body, err := r.Prove(ctx, offer("a key"), []byte("a job"))
+		if err == nil && string(body) != "a key proves a job" {
+			err = fmt.Errorf("the proof is %q", body)
 		}
 		verified <- err
 	}()

@@ -4,14 +4,10 @@ package cluster
 
 import (
 	"log/slog"
-	"maps"
-	"slices"
 
 	"github.com/riverqueue/river"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/workdir"
-	"github.com/zkuc/zkuc/ir"
 )
 
 const (
@@ -38,39 +34,26 @@ func (proveArgs) InsertOpts() river.InsertOpts {
 // task is encrypted under the round's key. It names its proving key by digest, so that the
 // database cannot substitute one that would leak the witness.
 type task struct {
-	Key    [32]byte
-	Inputs ir.Inputs
+	Key [32]byte
+	Job []byte
 }
 
 func (t *task) describe(c *codec.Codec) {
-	c.Header("task", 1)
+	c.Header("task", 2)
 	c.Fixed(t.Key[:])
-	names := slices.Sorted(maps.Keys(t.Inputs))
-	if c.Reading() {
-		t.Inputs = ir.Inputs{}
-	}
-	codec.List(c, &names, func(name *string) {
-		c.String(name)
-		values := t.Inputs[*name]
-		if c.Elements(&values); c.Reading() {
-			t.Inputs[*name] = values
-		}
-	})
+	c.Blob(&t.Job)
 }
 
-// bundle is all that a worker needs to prove one circuit.
-type bundle struct {
-	Spec     string
-	Settings workdir.Settings
-	Key      []byte
+// Offer is what a worker needs for a kind of job, such as a circuit and its proving key. Equal
+// offers are uploaded once, so its type must be comparable.
+type Offer interface {
+	Bundle() ([]byte, error)
 }
 
-func (b *bundle) describe(c *codec.Codec) {
-	c.Header("key bundle", 1)
-	for _, s := range []*string{&b.Spec, &b.Settings.Target, &b.Settings.RangeChecks, &b.Settings.Circuit} {
-		c.String(s)
-	}
-	c.Blob(&b.Key)
-}
+// Solver proves the jobs of one offer. It is safe for concurrent use.
+type Solver func(job []byte) (proof []byte, err error)
+
+// maxProofBytes limits a worker's answer.
+const maxProofBytes = 64 << 20
 
 var quiet = slog.New(slog.DiscardHandler)

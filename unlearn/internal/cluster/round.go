@@ -15,8 +15,6 @@ import (
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/workdir"
-	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
@@ -51,7 +49,7 @@ type Round struct {
 	mutex   sync.Mutex
 	tasks   int64
 	waiting map[int64]*waiter
-	keys    map[*workdir.Dir]*sharedKey
+	keys    map[Offer]*sharedKey
 	heard   time.Time // when a job last ended
 }
 
@@ -67,7 +65,7 @@ func Begin(ctx context.Context, url string, project [32]byte, workers []string, 
 	}
 	r := &Round{
 		id: rand.Text(), project: project, recipient: identity.Recipient().String(), notice: notice,
-		stopped: make(chan struct{}), waiting: map[int64]*waiter{}, keys: map[*workdir.Dir]*sharedKey{}, heard: time.Now(),
+		stopped: make(chan struct{}), waiting: map[int64]*waiter{}, keys: map[Offer]*sharedKey{}, heard: time.Now(),
 	}
 	if r.sealedKey, err = sealed.To([]byte(identity.String()), workers...); err != nil {
 		return nil, fmt.Errorf("--worker: %w", err)
@@ -121,13 +119,13 @@ func (r *Round) End(ctx context.Context) error {
 }
 
 // Prove queues one job and waits. The result is whatever a worker sent; the caller must verify it.
-func (r *Round) Prove(ctx context.Context, circuit *workdir.Dir, inputs ir.Inputs) ([]byte, error) {
-	key := r.sharedKey(circuit)
+func (r *Round) Prove(ctx context.Context, offer Offer, job []byte) ([]byte, error) {
+	key := r.sharedKey(offer)
 	digest, err := key.digest()
 	if err != nil {
 		return nil, err
 	}
-	witness, err := sealed.To(codec.Encode((&task{digest, inputs}).describe), r.recipient)
+	witness, err := sealed.To(codec.Encode((&task{Key: digest, Job: job}).describe), r.recipient)
 	if err != nil {
 		return nil, err
 	}

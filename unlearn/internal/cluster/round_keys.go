@@ -7,38 +7,27 @@ import (
 	"sync"
 
 	"github.com/jackc/pgx/v5"
-
-	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/workdir"
 )
 
 // sharedKey is a proving key that a round offers its workers. Its bytes are large, and are not kept.
 type sharedKey struct {
-	circuit   *workdir.Dir
+	Offer
 	digest    func() ([32]byte, error)
 	uploading sync.Mutex
 }
 
-func (k *sharedKey) bundle() ([]byte, error) {
-	key, err := k.circuit.ProvingKeyFile()
-	if err != nil {
-		return nil, err
-	}
-	return codec.Encode((&bundle{k.circuit.Learner.Spec().Text(), k.circuit.Settings, key}).describe), nil
-}
-
-func (r *Round) sharedKey(circuit *workdir.Dir) *sharedKey {
+func (r *Round) sharedKey(offer Offer) *sharedKey {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if r.keys[circuit] == nil {
-		k := &sharedKey{circuit: circuit}
+	if r.keys[offer] == nil {
+		k := &sharedKey{Offer: offer}
 		k.digest = sync.OnceValues(func() ([32]byte, error) {
-			data, err := k.bundle()
+			data, err := k.Bundle()
 			return sha256.Sum256(data), err
 		})
-		r.keys[circuit] = k
+		r.keys[offer] = k
 	}
-	return r.keys[circuit]
+	return r.keys[offer]
 }
 
 // provide makes sure that the database has the round and the key. One transaction writes all of a
@@ -58,7 +47,7 @@ func (r *Round) provide(ctx context.Context, key *sharedKey, digest [32]byte) er
 	if needed, err := missing(); err != nil || !needed {
 		return err
 	}
-	data, err := key.bundle()
+	data, err := key.Bundle()
 	if err != nil {
 		return err
 	}

@@ -8,8 +8,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-
-	"github.com/zkuc/zkuc/backends/gnark"
 )
 
 var (
@@ -115,7 +113,7 @@ func (r *Round) collect(ctx context.Context) error {
 	rows, _ := r.pool.Query(ctx, `
 		DELETE FROM `+taskTable+` t WHERE round = $1 AND (proof IS NOT NULL OR
 			NOT EXISTS (SELECT FROM `+jobTable+` j WHERE j.id = t.job AND j.finalized_at IS NULL))
-		RETURNING id, substring(proof FOR $2::integer)`, r.id, gnark.MaxProofBytes)
+		RETURNING id, substring(proof FOR $2::integer)`, r.id, maxProofBytes)
 	var id int64
 	var proof []byte
 	_, err := pgx.ForEachRow(rows, []any{&id, &proof}, func() error { // reports the query's error too

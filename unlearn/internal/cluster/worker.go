@@ -61,10 +61,12 @@ type Worker struct {
 	// and hands the job to another. Whichever proof is stored first counts.
 	Timeout time.Duration
 	Log     func(string)
+	// Unbundle reads what an [Offer] gave.
+	Unbundle func(bundle []byte) (Solver, error)
 
 	pool   *pgxpool.Pool
 	mutex  sync.Mutex
-	loaded map[[32]byte]loadedKey
+	loaded map[[32]byte]Solver
 }
 
 // Run returns nil once the context has ended and the proofs under way are done.
@@ -158,15 +160,10 @@ func (w *Worker) prove(ctx context.Context, job proveArgs, sealedKey, sealedTask
 	if err := codec.Decode(plain, t.describe); err != nil {
 		return nil, err
 	}
-	k, err := w.key(ctx, job.Round, t.Key)
+	solve, err := w.key(ctx, job.Round, t.Key)
 	if err != nil {
 		return nil, err
 	}
 	w.Log(fmt.Sprintf("proving job %d", job.Task))
-	witness, err := k.circuit.Run(t.Inputs)
-	if err != nil {
-		return nil, err
-	}
-	proof, err := k.key.Prove(witness)
-	return proof.Body, err
+	return solve(t.Job)
 }

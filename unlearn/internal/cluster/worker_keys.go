@@ -10,21 +10,11 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/workdir"
-	"github.com/zkuc/zkuc/ir"
-	"github.com/zkuc/zkuc/models"
 )
 
-type loadedKey struct {
-	circuit *ir.Circuit
-	key     *gnark.ProvingKey
-}
-
 // key looks in memory, then in the cache, then in the database.
-func (w *Worker) key(ctx context.Context, round string, digest [32]byte) (k loadedKey, err error) {
+func (w *Worker) key(ctx context.Context, round string, digest [32]byte) (k Solver, err error) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if k, ok := w.loaded[digest]; ok {
@@ -40,11 +30,11 @@ func (w *Worker) key(ctx context.Context, round string, digest [32]byte) (k load
 			w.Log("the key is not cached: " + err.Error())
 		}
 	}
-	if k, err = unbundle(data); err != nil {
+	if k, err = w.Unbundle(data); err != nil {
 		return k, err
 	}
 	if len(w.loaded)%maxLoadedKeys == 0 {
-		w.loaded = map[[32]byte]loadedKey{}
+		w.loaded = map[[32]byte]Solver{}
 	}
 	w.loaded[digest] = k
 	return k, nil
@@ -64,25 +54,4 @@ func (w *Worker) download(ctx context.Context, round string, digest [32]byte) ([
 		return nil, errors.New("the key in the database does not have its digest")
 	}
 	return data, nil
-}
-
-func unbundle(data []byte) (k loadedKey, err error) {
-	var b bundle
-	if err := codec.Decode(data, b.describe); err != nil {
-		return k, err
-	}
-	spec, err := models.ParseSpec("the job's spec", []byte(b.Spec))
-	if err != nil {
-		return k, err
-	}
-	d, err := workdir.Build("", spec, b.Settings)
-	if err != nil {
-		return k, err
-	}
-	if d.Gnark == nil {
-		return k, errors.New("the job is not for one gnark circuit")
-	}
-	k.circuit = d.IR
-	k.key, err = d.Gnark.ParseProvingKey(b.Key)
-	return k, err
 }

@@ -6,14 +6,11 @@ import (
 	"crypto/ed25519"
 	"math"
 
-	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/domain"
-	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/round"
-	"github.com/zkuc/zkuc/unlearn/internal/drand"
-	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
+	"github.com/zkuc/zkuc/unlearn/internal/domain"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 const (
@@ -29,7 +26,8 @@ type Hash = [32]byte
 type Genesis struct {
 	Spec           string
 	CircuitVersion int
-	Options        gnark.Options
+	System         int      // the proof system, by its number in the table of targets
+	Bits           bool     // ranges are checked bit by bit
 	Keys           [][]byte // verifying keys, in the order of round.Names
 	SigningKey     [ed25519.PublicKeySize]byte
 	VRFKey         [32]byte
@@ -39,8 +37,8 @@ type Genesis struct {
 func (g *Genesis) describe(c *codec.Codec) {
 	c.String(&g.Spec)
 	c.Int(&g.CircuitVersion, math.MaxInt32)
-	c.Int((*int)(&g.Options.System), int(gnark.PLONK))
-	c.Bool(&g.Options.Bits)
+	c.Int(&g.System, math.MaxInt32)
+	c.Bool(&g.Bits)
 	codec.List(c, &g.Keys, c.Blob)
 	c.Fixed(g.SigningKey[:])
 	c.Fixed(g.VRFKey[:])
@@ -94,23 +92,6 @@ func (e *Enrolment) Rows() (n int) {
 	return n
 }
 
-// Round is the record of one retraining.
-type Round struct {
-	round.Header
-	Pulse       drand.Signature // zero without a beacon
-	VRF         ecvrf.Proof
-	Commitments []field.Element
-	Proved      []round.Proved
-}
-
-func (r *Round) describe(c *codec.Codec) {
-	r.Describe(c)
-	c.Fixed(r.Pulse[:])
-	c.Fixed(r.VRF[:])
-	c.Elements(&r.Commitments)
-	codec.List(c, &r.Proved, func(p *round.Proved) { p.Describe(c) })
-}
-
 // Confirmation is an owner's countersignature on a round.
 type Confirmation struct {
 	Owner     eddsa.PublicKey
@@ -137,7 +118,7 @@ type Dismissal struct{ Owner eddsa.PublicKey }
 type Body struct {
 	Genesis      *Genesis
 	Enrolment    *Enrolment
-	Round        *Round
+	Round        scheme.Record
 	Confirmation *Confirmation
 	Dismissal    *Dismissal
 }
@@ -150,14 +131,15 @@ const (
 	dismissalKind
 )
 
-func ensure[T Genesis | Enrolment | Round | Confirmation | Dismissal](p **T) *T {
+func ensure[T Genesis | Enrolment | Confirmation | Dismissal](p **T) *T {
 	if *p == nil {
 		*p = new(T)
 	}
 	return *p
 }
 
-func (b *Body) describe(c *codec.Codec) {
+// describe needs a scheme only to read a round.
+func (b *Body) describe(c *codec.Codec, s Scheme) {
 	kind := genesisKind
 	switch {
 	case b.Enrolment != nil:
@@ -176,7 +158,14 @@ func (b *Body) describe(c *codec.Codec) {
 	case enrolmentKind:
 		ensure(&b.Enrolment).Describe(c)
 	case roundKind:
-		ensure(&b.Round).describe(c)
+		if b.Round == nil && s == nil {
+			c.Failf("the genesis must be the first entry")
+			return
+		}
+		if b.Round == nil {
+			b.Round = s.NewRecord()
+		}
+		b.Round.Describe(c)
 	case confirmationKind:
 		ensure(&b.Confirmation).Describe(c)
 	case dismissalKind:
@@ -200,22 +189,24 @@ type Entry struct {
 	signature [ed25519.SignatureSize]byte
 }
 
-func (e *Entry) describe(c *codec.Codec) {
-	version := e.version()
-	c.Versioned("ledger entry", &version, dismissalVersion)
-	c.Int(&e.Index, math.MaxInt32)
-	c.Fixed(e.Previous[:])
-	e.Body.describe(c)
-	if version != e.version() {
-		c.Failf("its version does not fit its kind")
+func (e *Entry) describer(s Scheme) func(*codec.Codec) {
+	return func(c *codec.Codec) {
+		version := e.version()
+		c.Versioned("ledger entry", &version, dismissalVersion)
+		c.Int(&e.Index, math.MaxInt32)
+		c.Fixed(e.Previous[:])
+		e.describe(c, s)
+		if version != e.version() {
+			c.Failf("its version does not fit its kind")
+		}
+		c.Fixed(e.signature[:])
 	}
-	c.Fixed(e.signature[:])
 }
 
 // ParseEntry checks the encoding alone.
-func ParseEntry(data []byte) (*Entry, error) {
+func (l *Ledger) ParseEntry(data []byte) (*Entry, error) {
 	e := new(Entry)
-	err := codec.Decode(data, e.describe)
+	err := codec.Decode(data, e.describer(l.Scheme))
 	return e, err
 }
 
@@ -255,11 +246,20 @@ const entryTag, headTag = "zkuc/entry/1", "zkuc/head/1"
 // Next encodes and signs the entry that would follow.
 func (l *Ledger) Next(key ed25519.PrivateKey, body Body) []byte {
 	e := Entry{Index: len(l.Hashes), Previous: l.Last(), Body: body}
-	return Sign(key, entryTag, l.Project, codec.Encode(e.describe))
+	return Sign(key, entryTag, l.Project, codec.Encode(e.describer(l.Scheme)))
 }
 
 // Head encodes and signs the head.
 func (l *Ledger) Head(key ed25519.PrivateKey) []byte {
 	h := Head{Entries: len(l.Hashes), Last: l.Last()}
 	return Sign(key, headTag, l.Project, codec.Encode(h.describe))
+}
+
+// DescribeProject follows the header of whatever belongs to this project.
+func (l *Ledger) DescribeProject(c *codec.Codec) {
+	stored := l.Project
+	c.Fixed(stored[:])
+	if stored != l.Project {
+		c.Failf("it belongs to another project")
+	}
 }

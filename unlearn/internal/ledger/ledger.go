@@ -6,36 +6,33 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/zkuc/zkuc/backends/gnark"
-	"github.com/zkuc/zkuc/internal/domain"
-	"github.com/zkuc/zkuc/internal/eddsa"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/round"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/domain"
 	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
 // maxRows limits all owners' rows together.
 const maxRows = 1 << 22
 
-// Ledger is what the entries so far have established. The zero Ledger awaits its genesis.
+// Ledger is what the entries so far have established. One with only Open set awaits its genesis.
 type Ledger struct {
+	Open Opener
 	// SkipProofs is for a trainer that reads its own ledger.
 	SkipProofs bool
 
 	Project Hash
 	Hashes  []Hash
 	Genesis *Genesis
-	Model   *round.Model
-	Keys    map[string]*gnark.VerifyingKey
+	Spec    *models.Spec
+	Learner *models.Learner
+	Scheme  Scheme
 	Owners  []*Owner // ordered by key
 	Rounds  []*Outcome
 	// Dismissed holds the owners who were taken off the ledger, in that order.
 	Dismissed []*Owner
-
-	checkpoints [][]field.Element
-	pages       []field.Element
-	usedPulse   int
 }
 
 // Owner is an enrolment, and the present commitment of each of its blocks.
@@ -43,8 +40,16 @@ type Owner struct {
 	*Enrolment
 	Entry  int
 	Joined int // rounds before her enrolment
-	Point  [2]field.Element
 	States []field.Element
+}
+
+// NewOwner is an owner as she enrolled.
+func NewOwner(e *Enrolment) *Owner {
+	o := &Owner{Enrolment: e}
+	for _, b := range e.Blocks {
+		o.States = append(o.States, b.State)
+	}
+	return o
 }
 
 // Last is the hash of the last entry, and zero before the genesis.
@@ -65,8 +70,8 @@ func (l *Ledger) Owner(key eddsa.PublicKey) (*Owner, int) {
 }
 
 // Block returns one of the owner's blocks as it now stands, by its place in her enrolment.
-func (o *Owner) Block(i int) round.Block {
-	return round.Block{Key: o.Point, Number: o.Blocks[i].Number, Rows: o.Blocks[i].Rows, State: o.States[i]}
+func (o *Owner) Block(i int) scheme.Block {
+	return scheme.Block{Owner: o.Owner, Number: o.Blocks[i].Number, Rows: o.Blocks[i].Rows, State: o.States[i]}
 }
 
 // Append checks an entry and takes it in. After an error the ledger is as it was, or, if the
@@ -79,7 +84,7 @@ func (l *Ledger) Append(data []byte) error {
 }
 
 func (l *Ledger) append(data []byte) error {
-	e, err := ParseEntry(data)
+	e, err := l.ParseEntry(data)
 	switch {
 	case err != nil:
 		return err
@@ -96,13 +101,12 @@ func (l *Ledger) append(data []byte) error {
 	hash := domain.Hash("zkuc/entry-hash/1", l.Project[:], data)
 	switch {
 	case e.Genesis != nil:
-		l.Project, err = hash, l.begin()
+		l.Project = hash
+		err = l.begin()
 	case e.Enrolment != nil:
 		err = l.enrol(e.Enrolment)
 	case e.Round != nil:
-		if err = l.addRound(e.Round, hash); err != nil {
-			err = fmt.Errorf("round %d: %w", len(l.Rounds)+1, err)
-		}
+		err = l.addRound(e.Round, hash)
 	case e.Dismissal != nil:
 		err = l.dismiss(e.Dismissal.Owner)
 	default:
@@ -114,37 +118,26 @@ func (l *Ledger) append(data []byte) error {
 	return err
 }
 
-func (l *Ledger) begin() error {
-	g := l.Genesis
-	if g.CircuitVersion != models.CircuitVersion {
-		return fmt.Errorf("is for circuit version %d, and this zkuc has version %d; upgrade zkuc", g.CircuitVersion, models.CircuitVersion)
+func (l *Ledger) begin() (err error) {
+	if !ecvrf.ValidKey(l.Genesis.VRFKey) {
+		return errors.New("has a VRF key of small order")
 	}
-	spec, err := models.ParseSpec("its spec", []byte(g.Spec))
+	l.Spec, err = models.ParseSpec("its spec", []byte(l.Genesis.Spec))
 	if err != nil {
 		return err
 	}
-	if l.Model, err = round.NewModel(spec); err != nil {
+	// An auditor has nothing but the spec, so the model must be built in.
+	l.Learner, err = models.New(l.Spec, models.Options{})
+	if err != nil {
 		return err
 	}
-	names := round.Names(spec)
-	if len(g.Keys) != len(names) || !ecvrf.ValidKey(g.VRFKey) {
-		return errors.New("lacks a key that its spec needs, or has a VRF key of small order")
-	}
-	l.Keys = map[string]*gnark.VerifyingKey{}
-	for i, name := range names {
-		if l.Keys[name], err = gnark.ParseVerifyingKey(g.Keys[i]); err != nil {
-			return fmt.Errorf("the %s key: %w", name, err)
-		}
-		if l.Keys[name].System() != g.Options.System {
-			return fmt.Errorf("the %s key is of another proof system", name)
-		}
-	}
-	return nil
+	l.Scheme, err = l.Open(l)
+	return err
 }
 
 // CheckEnrolment applies the rules for a new owner, without taking her in.
 func (l *Ledger) CheckEnrolment(e *Enrolment) error {
-	spec := l.Model.Spec
+	spec := l.Spec
 	known, _ := l.Owner(e.Owner)
 	switch {
 	case !e.Owner.Verify(e.Message(l.Project), e.Signature):
@@ -155,8 +148,8 @@ func (l *Ledger) CheckEnrolment(e *Enrolment) error {
 		return errors.New("this owner was dismissed, and can join again only from a new folder")
 	case !spec.Protocol.Beacon && (len(l.Rounds) > 0 || e.Pulse != 0):
 		return errors.New("without a beacon, enrolment names no pulse and closes at the first round")
-	case spec.Protocol.Beacon && e.Pulse <= l.usedPulse:
-		return fmt.Errorf("the enrolment must name a beacon pulse after %d, which is public already", l.usedPulse)
+	case spec.Protocol.Beacon && e.Pulse <= l.Latest().Pulse:
+		return fmt.Errorf("the enrolment must name a beacon pulse after %d, which is public already", l.Latest().Pulse)
 	case len(e.Blocks) == 0:
 		return errors.New("the enrolment has no block")
 	}
@@ -189,14 +182,10 @@ func (l *Ledger) enrol(e *Enrolment) error {
 	if err := l.CheckEnrolment(e); err != nil {
 		return err
 	}
-	o := &Owner{Enrolment: e, Entry: len(l.Hashes), Joined: len(l.Rounds)}
-	o.Point, _ = e.Owner.Point()
-	for _, b := range e.Blocks {
-		o.States = append(o.States, b.State)
-	}
+	o := NewOwner(e)
+	o.Entry, o.Joined = len(l.Hashes), len(l.Rounds)
 	_, at := l.Owner(e.Owner)
-	// A new owner changes the schedule, so no checkpoint stays valid.
-	l.Owners, l.checkpoints = slices.Insert(l.Owners, at, o), nil
+	l.Owners = slices.Insert(l.Owners, at, o)
 	return nil
 }
 

@@ -28,7 +28,7 @@ type rules struct{ *Ledger }
 
 func (r rules) SignedNext(data []byte) bool {
 	// The signature counts even if the rest is malformed, for which Append then blames the trainer.
-	e, malformed := ParseEntry(data)
+	e, malformed := r.ParseEntry(data)
 	if e.Index != len(r.Hashes) {
 		return false
 	}

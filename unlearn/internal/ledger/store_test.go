@@ -1,4 +1,4 @@
-package ledger
+package ledger_test
 
 import (
 	"context"
@@ -15,14 +15,15 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/domain"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/audit"
+	"github.com/zkuc/zkuc/unlearn/internal/domain"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger/storage"
 )
 
-const loginPage = "<!doctype html><title>Sign in</title>"
+const loginPage = "<!doctype html><title>ledger.Sign in</title>"
 
 // published is a ledger's files by name.
 type published map[string][]byte
@@ -37,22 +38,22 @@ func storedLedger() published {
 }
 
 // ownLedger is a genesis under a key that the test holds, and its head.
-func ownLedger(t *testing.T) (published, *Ledger, ed25519.PrivateKey) {
+func ownLedger(t *testing.T) (published, *ledger.Ledger, ed25519.PrivateKey) {
 	t.Helper()
-	key, l := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize)), new(Ledger)
-	body := testkit.Must(ParseEntry(storedLedger()[EntryName(0)])).Body
+	key, l := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize)), audit.NewLedger()
+	body := testkit.Must(audit.NewLedger().ParseEntry(storedLedger()[ledger.EntryName(0)])).Body
 	copy(body.Genesis.SigningKey[:], key.Public().(ed25519.PublicKey))
 	genesis := l.Next(key, body)
 	testkit.NoError(t, l.Append(genesis))
-	return published{EntryName(0): genesis, HeadName: l.Head(key)}, l, key
+	return published{ledger.EntryName(0): genesis, ledger.HeadName: l.Head(key)}, l, key
 }
 
 // staleHead signs a head for the stored ledger's first entries.
 func staleHead(t *testing.T, entries int) []byte {
 	t.Helper()
-	l, p := &Ledger{SkipProofs: true}, storedLedger()
+	l, p := audit.NewLedger(), storedLedger()
 	for i := range entries {
-		testkit.NoError(t, l.Append(p[EntryName(i)]))
+		testkit.NoError(t, l.Append(p[ledger.EntryName(i)]))
 	}
 	keyFile := testkit.Must(os.ReadFile(testkit.Root("unlearn", "testdata", "v1", "trainer", "trainer.key")))
 	secret := keyFile[len("zkuc trainer key\n")+4:][:32]
@@ -61,14 +62,14 @@ func staleHead(t *testing.T, entries int) []byte {
 }
 
 // loadWithoutPauses is Load, with as many tries and no wait between them.
-func loadWithoutPauses(ctx context.Context, location string) (*Ledger, error) {
-	l := &Ledger{SkipProofs: true}
-	if !IsURL(location) {
+func loadWithoutPauses(ctx context.Context, location string) (*ledger.Ledger, error) {
+	l := audit.NewLedger()
+	if !ledger.IsURL(location) {
 		return l, l.Load(ctx, location, nil)
 	}
 	host := testkit.Must(storage.NewHost(location))
 	clear(host.Pauses)
-	return l, host.Read(ctx, rules{l}, nil)
+	return l, host.Read(ctx, l.Rules(), nil)
 }
 
 // fault answers a file's nth request, counted from 1, or returns false to have the file served.
@@ -133,7 +134,7 @@ func wrongAnswers(file []byte) map[string]http.HandlerFunc {
 	return map[string]http.HandlerFunc{
 		"403": status(403), "404": status(404), "429": status(429), "500": status(500), "503": status(503),
 		"a login page": body([]byte(loginPage)), "nothing": body(nil), "half": body(file[:len(file)/2]),
-		"a changed byte": body(changed), "another entry": body(storedLedger()[EntryName(1)]),
+		"a changed byte": body(changed), "another entry": body(storedLedger()[ledger.EntryName(1)]),
 		"a broken connection": func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Content-Length", strconv.Itoa(len(file)))
 			_, _ = w.Write(file[:len(file)/2])
@@ -167,7 +168,7 @@ func readsWhole(t *testing.T, location string) {
 
 func TestAHostsFaultIsRetriedAndIsNeverAVerdict(t *testing.T) {
 	p := storedLedger()
-	for _, file := range []string{HeadName, EntryName(0), EntryName(5)} {
+	for _, file := range []string{ledger.HeadName, ledger.EntryName(0), ledger.EntryName(5)} {
 		for name, answer := range wrongAnswers(p[file]) {
 			t.Run(file+"/"+name, func(t *testing.T) {
 				readsWhole(t, p.serve(t, once(file, answer)))
@@ -180,17 +181,17 @@ func TestAHostsFaultIsRetriedAndIsNeverAVerdict(t *testing.T) {
 
 func TestEntriesBeyondAStaleHeadAreRead(t *testing.T) {
 	p := storedLedger()
-	p[HeadName] = staleHead(t, 3)
+	p[ledger.HeadName] = staleHead(t, 3)
 	readsWhole(t, p.save(t))
 	for name, end := range map[string]http.HandlerFunc{
 		"401": status(401), "403": status(403), "404": status(404), "410": status(410),
 		"an index page": body([]byte(loginPage)), "nothing": body(nil),
 		"a redirect loop": func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, r.URL.Path, http.StatusFound) },
 	} {
-		t.Run(name, func(t *testing.T) { readsWhole(t, p.serve(t, always(EntryName(6), end))) })
+		t.Run(name, func(t *testing.T) { readsWhole(t, p.serve(t, always(ledger.EntryName(6), end))) })
 	}
 	// These answers leave it open whether the ledger goes on.
-	last := EntryName(5)
+	last := ledger.EntryName(5)
 	for _, name := range []string{"429", "503", "half", "a changed byte", "a broken connection"} {
 		t.Run(name, func(t *testing.T) {
 			answer := wrongAnswers(p[last])[name]
@@ -233,14 +234,14 @@ func TestTwoProjectsMixedInACacheAreNoVerdict(t *testing.T) {
 
 func TestWhatTheTrainerSignedConvictsItAnywhere(t *testing.T) {
 	p, l, key := ownLedger(t)
-	enrolment := testkit.Must(ParseEntry(storedLedger()[EntryName(1)])).Body
-	forkedEntry := Entry{Index: 1, Previous: Hash{1}, Body: enrolment}
-	forkedHead := Head{Entries: 1, Last: Hash{1}}
+	enrolment := testkit.Must(audit.NewLedger().ParseEntry(storedLedger()[ledger.EntryName(1)])).Body
+	forkedEntry := ledger.Entry{Index: 1, Previous: ledger.Hash{1}, Body: enrolment}
+	forkedHead := ledger.Head{Entries: 1, Last: ledger.Hash{1}}
 	for want, cheat := range map[string]published{
-		"its owner's signature": {EntryName(1): l.Next(key, enrolment)},
-		"does not follow":       {EntryName(1): Sign(key, entryTag, l.Project, codec.Encode(forkedEntry.describe))},
-		"too many":              {EntryName(1): Sign(key, entryTag, l.Project, append(l.Next(key, enrolment), 0))},
-		"signed head":           {HeadName: Sign(key, headTag, l.Project, codec.Encode(forkedHead.describe))},
+		"its owner's signature": {ledger.EntryName(1): l.Next(key, enrolment)},
+		"does not follow":       {ledger.EntryName(1): ledger.Sign(key, ledger.EntryTag, l.Project, forkedEntry.Bytes())},
+		"too many":              {ledger.EntryName(1): ledger.Sign(key, ledger.EntryTag, l.Project, append(l.Next(key, enrolment), 0))},
+		"signed head":           {ledger.HeadName: ledger.Sign(key, ledger.HeadTag, l.Project, forkedHead.Bytes())},
 	} {
 		for name, data := range p {
 			if cheat[name] == nil {
@@ -248,7 +249,7 @@ func TestWhatTheTrainerSignedConvictsItAnywhere(t *testing.T) {
 			}
 		}
 		for _, location := range []string{cheat.save(t), cheat.serve(t, nil)} {
-			convicts(t, new(Ledger).Load(t.Context(), location, nil), want)
+			convicts(t, audit.NewLedger().Load(t.Context(), location, nil), want)
 		}
 	}
 }
@@ -257,9 +258,9 @@ func TestErrorsShowNoSecretOfTheAddress(t *testing.T) {
 	p := storedLedger()
 	hangUp := func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }
 	for _, answer := range []http.HandlerFunc{status(503), hangUp, body([]byte(loginPage))} {
-		address := strings.Replace(p.serve(t, always(EntryName(2), answer)), "://", "://user:hunter2@", 1) + "?token=hunter2"
+		address := strings.Replace(p.serve(t, always(ledger.EntryName(2), answer)), "://", "://user:hunter2@", 1) + "?token=hunter2"
 		_, err := loadWithoutPauses(t.Context(), address)
-		unreadable(t, err, EntryName(2))
+		unreadable(t, err, ledger.EntryName(2))
 		if strings.Contains(err.Error(), "hunter2") {
 			t.Error(err)
 		}
@@ -270,7 +271,7 @@ func TestAnInterruptedLoadIsNoVerdict(t *testing.T) {
 	p := storedLedger()
 	for _, location := range []string{p.save(t), p.serve(t, nil)} {
 		ctx, cancel := context.WithCancel(t.Context())
-		err := (&Ledger{SkipProofs: true}).Load(ctx, location, func(int, int) { cancel() })
+		err := (audit.NewLedger()).Load(ctx, location, func(int, int) { cancel() })
 		cancel()
 		if !errors.Is(err, context.Canceled) || errors.Is(err, verdict.ErrInvalid) {
 			t.Errorf("got %v", err)
@@ -284,28 +285,28 @@ func TestAFileManagersFilesArePassedOver(t *testing.T) {
 		p[name] = []byte("x")
 	}
 	readsWhole(t, p.save(t))
-	p[EntryName(7)] = p[EntryName(5)]
+	p[ledger.EntryName(7)] = p[ledger.EntryName(5)]
 	_, err := loadWithoutPauses(t.Context(), p.save(t))
 	convicts(t, err, "no part of the ledger")
 }
 
 // publishing publishes the last entry just after a reader has found that the ledger ends before it.
 type publishing struct {
-	rules
+	storage.Rules
 	publish func()
 }
 
 func (p publishing) SignedHead(data []byte) bool {
 	p.publish()
-	return p.rules.SignedHead(data)
+	return p.Rules.SignedHead(data)
 }
 
 func TestAnEntryPublishedDuringAnAuditIsNoStray(t *testing.T) {
-	p, last := storedLedger(), EntryName(5)
+	p, last := storedLedger(), ledger.EntryName(5)
 	entry := p[last]
 	delete(p, last)
-	p[HeadName] = staleHead(t, 5)
+	p[ledger.HeadName] = staleHead(t, 5)
 	dir := p.save(t)
-	reader := publishing{rules{&Ledger{SkipProofs: true}}, func() { testkit.Write(t, dir, last, entry) }}
+	reader := publishing{audit.NewLedger().Rules(), func() { testkit.Write(t, dir, last, entry) }}
 	testkit.NoError(t, storage.Read(t.Context(), dir, reader, nil))
 }

@@ -1,0 +1,95 @@
+package audit
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/zkuc/zkuc/internal/backend/keytrust"
+	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+)
+
+// Report is what an audit established. Hashes and keys are in hex.
+type Report struct {
+	Project string          `json:"project"`
+	Name    string          `json:"name"`
+	Head    string          `json:"head"`
+	Entries int             `json:"entries"`
+	System  string          `json:"system"`
+	Keys    keytrust.Report `json:"keys"`
+	Owners  []OwnerReport   `json:"owners"`
+	Rounds  []RoundReport   `json:"rounds"`
+	Spec    string          `json:"spec"`
+	// LateEnrolments lists the owners who enrolled after a round. Dismissed lists those whom the
+	// trainer took off the ledger before any round used their rows.
+	LateEnrolments []LateEnrolment `json:"late_enrolments"`
+	Dismissed      []LateEnrolment `json:"dismissed"`
+	// Warnings says what a pass does not rule out in this project, apart from its keys.
+	Warnings []string `json:"warnings"`
+
+	ledger *ledger.Ledger
+}
+
+// OwnerReport is all that the ledger shows of an owner.
+type OwnerReport struct {
+	Key    string `json:"key"`
+	Rows   int    `json:"rows"`
+	Blocks int    `json:"blocks"`
+	// PulseDue is when the beacon pulse that she named was due. She must have enrolled before.
+	PulseDue time.Time `json:"pulse_due,omitzero"`
+}
+
+// RoundReport describes one round.
+type RoundReport struct {
+	Number int `json:"number"`
+	Owners int `json:"owners"`
+	Rows   int `json:"rows"`
+	Proofs int `json:"proofs"`
+	// Retrained counts the shards that were trained again.
+	Retrained int `json:"shards_retrained"`
+	// Models holds each shard's commitment, in decimal.
+	Models    []string `json:"models"`
+	Confirmed int      `json:"confirmed_by"`
+	Flags     []Flag   `json:"flags"`
+}
+
+// Flag says that a kept row's gradient came close to a forgotten row's in some steps.
+type Flag struct {
+	Owner string `json:"owner"`
+	Row   int    `json:"row"`
+	Steps int    `json:"steps"`
+}
+
+// Describe reports on the entries that a ledger has taken in. Its keys are not confirmed yet.
+func Describe(l *ledger.Ledger) *Report {
+	r := &Report{
+		Project: fmt.Sprintf("%x", l.Project), Name: l.Spec.Name, Head: fmt.Sprintf("%x", l.Last()), Entries: len(l.Hashes),
+		System: l.Scheme.System(), Spec: l.Genesis.Spec, Keys: keytrust.Unconfirmed(l.Scheme.Keys()...), Owners: []OwnerReport{}, Rounds: []RoundReport{}, ledger: l,
+	}
+	for _, o := range l.Owners {
+		owner := OwnerReport{Key: fmt.Sprintf("%x", o.Owner), Rows: o.Rows(), Blocks: len(o.Blocks)}
+		if o.Pulse > 0 {
+			owner.PulseDue = drand.Time(o.Pulse)
+		}
+		r.Owners = append(r.Owners, owner)
+	}
+	for _, outcome := range l.Rounds {
+		r.Rounds = append(r.Rounds, DescribeRound(outcome))
+	}
+	r.LateEnrolments, r.Dismissed = lateEnrolments(l), dismissals(l)
+	r.Warnings = Warnings(l)
+	return r
+}
+
+// DescribeRound reports on one round.
+func DescribeRound(o *ledger.Outcome) RoundReport {
+	r := RoundReport{Number: o.Number, Owners: o.Owners, Rows: o.Rows, Models: field.Decimals(o.Models()), Retrained: o.Retrained, Confirmed: len(o.Confirmed), Flags: []Flag{}}
+	for _, n := range o.Proofs {
+		r.Proofs += n
+	}
+	for _, f := range o.Flags {
+		r.Flags = append(r.Flags, Flag{fmt.Sprintf("%x", f.Owner), f.Row, f.Steps})
+	}
+	return r
+}

@@ -1,0 +1,45 @@
+package unlearn
+
+import (
+	"slices"
+
+	"github.com/zkuc/zkuc/unlearn/internal/audit"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+)
+
+// SeenEnrolment is a late enrolment, with what one owner knows of it beyond the ledger.
+type SeenEnrolment struct {
+	LateEnrolment
+	// AfterRequest means that it came after she had signed a request.
+	AfterRequest bool `json:"after_request"`
+	// Witnessed means that she saw it before its pulse was due, so that it cannot have chosen the
+	// schedule. It can still hold forgotten rows.
+	Witnessed bool `json:"witnessed"`
+}
+
+func (o *Owner) lateEnrolments() []SeenEnrolment {
+	s, late := &o.state, []SeenEnrolment{}
+	for _, other := range audit.ByEntry(o.ledger.Owners) {
+		afterRequest := len(s.Requests) > 0 && s.Requests[0].precedes(other)
+		if other.Owner != s.Enrolment.Owner && (other.Joined > 0 || afterRequest) {
+			late = append(late, SeenEnrolment{LateEnrolment: audit.Late(other), AfterRequest: afterRequest, Witnessed: slices.Contains(s.Witnessed, other.Entry)})
+		}
+	}
+	return late
+}
+
+// precedes reports whether she signed the request before she had seen an enrolment.
+func (r *signedRequest) precedes(o *ledger.Owner) bool {
+	if r.Version == 1 { // only its round is known
+		return o.Joined > 0 && o.Joined >= r.Round-1
+	}
+	return o.Entry >= r.Entries
+}
+
+// Warnings is [Report.Warnings] for her project, as she last saw it.
+func (o *Owner) Warnings() []string {
+	if o.ledger == nil {
+		return nil
+	}
+	return audit.Warnings(o.ledger)
+}
