@@ -12,7 +12,6 @@ import (
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/synthetic"
-	"github.com/zkuc/zkuc/internal/training"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/drand"
 	"github.com/zkuc/zkuc/unlearn/internal/keyed"
@@ -34,7 +33,11 @@ func TestPlantedReplicasInRealDataAreFlagged(t *testing.T) {
 	text := strings.NewReplacer("batch: 20", "batch: 6", "epochs: 20", "epochs: 1", "rate: 2.0", "rate: 0.5").Replace(string(testkit.ReadShared(t, "specs", "iris.yaml")))
 	p := startProject(t, []byte(text+"protocol: {block_rows: 6}\ndetection: {threshold: 0.05}\n"), toyTarget)
 	iris := testkit.Must(p.spec.LoadData(testkit.SharedTable(t, "iris"), models.ReadOptions{})).Rows
-	near := training.NearDuplicate(p.spec, iris[60], 0.005, rand.New(rand.NewPCG(1, 1)))
+	near, random := iris[60], rand.New(rand.NewPCG(1, 1))
+	near.Features = slices.Clone(near.Features)
+	for i := range near.Features {
+		near.Features[i] += 0.01 * random.NormFloat64()
+	}
 	p.enrol([]models.Row{iris[0], iris[60], iris[100], iris[20], iris[70], iris[120]})
 	p.enrol([]models.Row{iris[10], iris[60], iris[110], near, iris[77], iris[140]})
 	p.ask(0, "forget: [{rows: [2]}]")

@@ -13,6 +13,7 @@ import (
 	"github.com/zkuc/zkuc/internal/backend/toy"
 	"github.com/zkuc/zkuc/internal/schedule"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/keyed"

@@ -12,6 +12,7 @@ import (
 	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/keyed"

@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/zkuc/zkuc/internal/scoring"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/scoring"
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/models"
 )

@@ -7,11 +7,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zkuc/zkuc/cmd/zkuc/internal/report"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/training"
 	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/text"
-	"github.com/zkuc/zkuc/internal/training"
 	"github.com/zkuc/zkuc/models"
 )
 

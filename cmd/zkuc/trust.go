@@ -47,7 +47,7 @@ func describeTrust(c *console, r unlearn.KeyReport) {
 
 // judgeTrust describes the level of a check that passed, and refuses if --strict is not met.
 func judgeTrust(c *console, r keytrust.Report, t unlearn.Trust) error {
-	describeTrust(c, unlearn.KeyReport(r))
+	describeTrust(c, r)
 	if t.Strict {
 		return r.RequireGreen()
 	}

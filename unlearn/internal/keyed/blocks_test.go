@@ -7,6 +7,7 @@ import (
 
 	"github.com/zkuc/zkuc/backends"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"

@@ -1,7 +1,7 @@
 package report
 
 import (
-	"github.com/zkuc/zkuc/internal/training"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/training"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn"
 )

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/eddsa"

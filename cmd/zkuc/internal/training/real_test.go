@@ -5,8 +5,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/training"
 	"github.com/zkuc/zkuc/internal/testkit"
-	"github.com/zkuc/zkuc/internal/training"
 	"github.com/zkuc/zkuc/models"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zkuc/zkuc/internal/scoring"
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/scoring"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/models"
 )

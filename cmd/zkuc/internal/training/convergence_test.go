@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/training"
 	"github.com/zkuc/zkuc/internal/testkit"
-	"github.com/zkuc/zkuc/internal/training"
 	"github.com/zkuc/zkuc/models"
 )
 

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/scoring"
 	"github.com/zkuc/zkuc/golden"
-	"github.com/zkuc/zkuc/internal/scoring"
 	"github.com/zkuc/zkuc/models"
 )
 

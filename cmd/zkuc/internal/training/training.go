@@ -4,8 +4,8 @@ package training
 import (
 	"math"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/scoring"
 	"github.com/zkuc/zkuc/golden"
-	"github.com/zkuc/zkuc/internal/scoring"
 	"github.com/zkuc/zkuc/models"
 )
 
