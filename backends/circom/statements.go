@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/gates"
 	"github.com/zkuc/zkuc/internal/poseidon"
 	"github.com/zkuc/zkuc/ir"
 )

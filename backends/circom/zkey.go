@@ -12,10 +12,10 @@ import (
 	"github.com/zkuc/zkuc/backends/internal/groth16"
 	"github.com/zkuc/zkuc/backends/internal/iden3"
 	"github.com/zkuc/zkuc/backends/internal/msm"
+	"github.com/zkuc/zkuc/backends/internal/r1cs"
 	"github.com/zkuc/zkuc/backends/internal/snarkjs"
 	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/r1cs"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/ir"
 )

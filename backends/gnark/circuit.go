@@ -8,8 +8,8 @@ import (
 
 	"github.com/consensys/gnark/logger"
 
-	"github.com/zkuc/zkuc/internal/determine"
-	"github.com/zkuc/zkuc/internal/gates"
+	"github.com/zkuc/zkuc/backends/internal/determine"
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/ir"
 )

@@ -10,11 +10,11 @@ import (
 	"github.com/consensys/gnark/constraint"
 	cs "github.com/consensys/gnark/constraint/bn254"
 
-	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/gates"
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/backends/internal/groth16"
 	"github.com/zkuc/zkuc/backends/internal/msm"
-	"github.com/zkuc/zkuc/internal/r1cs"
+	"github.com/zkuc/zkuc/backends/internal/r1cs"
+	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/ir"
 )
 

@@ -7,11 +7,11 @@ import (
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr/fft"
 
-	"github.com/zkuc/zkuc/internal/codec"
-	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/gates"
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/backends/internal/groth16"
 	"github.com/zkuc/zkuc/backends/internal/msm"
+	"github.com/zkuc/zkuc/internal/codec"
+	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 

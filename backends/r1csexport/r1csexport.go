@@ -8,10 +8,10 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/zkuc/zkuc/backends/internal/determine"
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/backends/internal/iden3"
-	"github.com/zkuc/zkuc/internal/determine"
-	"github.com/zkuc/zkuc/internal/gates"
-	"github.com/zkuc/zkuc/internal/r1cs"
+	"github.com/zkuc/zkuc/backends/internal/r1cs"
 	"github.com/zkuc/zkuc/ir"
 )
 

@@ -3,8 +3,8 @@
 package footprint
 
 import (
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/backend"
-	"github.com/zkuc/zkuc/internal/gates"
 	"github.com/zkuc/zkuc/ir"
 )
 

@@ -4,9 +4,9 @@ package gnarktarget
 import (
 	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/backends/internal/footprint"
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/backend/store"
-	"github.com/zkuc/zkuc/internal/gates"
 	"github.com/zkuc/zkuc/ir"
 )
 

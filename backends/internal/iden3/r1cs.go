@@ -3,8 +3,8 @@ package iden3
 import (
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
-	"github.com/zkuc/zkuc/internal/gates"
-	"github.com/zkuc/zkuc/internal/r1cs"
+	"github.com/zkuc/zkuc/backends/internal/gates"
+	"github.com/zkuc/zkuc/backends/internal/r1cs"
 )
 
 // R1CS is the content of an .r1cs file.

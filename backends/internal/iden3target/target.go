@@ -10,12 +10,12 @@ import (
 
 	"github.com/zkuc/zkuc/backends/circom"
 	"github.com/zkuc/zkuc/backends/internal/footprint"
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/backends/internal/snarkjs"
 	"github.com/zkuc/zkuc/backends/r1csexport"
 	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/files"
-	"github.com/zkuc/zkuc/internal/gates"
 	"github.com/zkuc/zkuc/ir"
 )
 

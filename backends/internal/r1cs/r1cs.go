@@ -7,8 +7,8 @@ import (
 	"encoding/binary"
 	"fmt"
 
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/gates"
 	"github.com/zkuc/zkuc/ir"
 )
 

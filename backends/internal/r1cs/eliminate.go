@@ -3,8 +3,8 @@ package r1cs
 import (
 	"slices"
 
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/gates"
 )
 
 // eliminate solves each linear constraint for one wire and substitutes it everywhere. Afterwards

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/gates"
 )
 
 var one = field.Int(1)

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/zkuc/zkuc/internal/determine"
+	"github.com/zkuc/zkuc/backends/internal/determine"
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/gates"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/irtest"
 )

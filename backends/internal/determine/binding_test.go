@@ -6,9 +6,9 @@ import (
 	"runtime"
 	"testing"
 
+	"github.com/zkuc/zkuc/backends/internal/determine"
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/frontend"
-	"github.com/zkuc/zkuc/internal/determine"
-	"github.com/zkuc/zkuc/internal/gates"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/ir"

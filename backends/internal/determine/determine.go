@@ -11,7 +11,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/zkuc/zkuc/internal/gates"
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/zkuc/zkuc/backends/internal/gates"
+	"github.com/zkuc/zkuc/backends/internal/r1cs"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/internal/gates"
-	"github.com/zkuc/zkuc/internal/r1cs"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/ir"
