@@ -24,7 +24,11 @@ linters:
       rules:
         # The layers. In each, an allowed prefix is an exception to the denied one. Tests may reach up.
         leaves:
-          files: ["${config-path}/internal/**", "!${config-path}/internal/testkit/**", "!$test"]
+          files:
+            - "${config-path}/internal/**"
+            - "!${config-path}/internal/testkit/**"
+            - "!${config-path}/internal/backend/backendtest/**"
+            - "!$test"
           list-mode: lax
           allow: [github.com/zkuc/zkuc/internal/, github.com/zkuc/zkuc/ir$]
           deny:
