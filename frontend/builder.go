@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/zkuc/zkuc/ir"
 )
@@ -115,15 +116,32 @@ func (b *Builder) caller(helpers []string) ir.Source {
 	if b.replaying != nil {
 		return *b.replaying
 	}
-	var callers [32]uintptr
-	frames := runtime.CallersFrames(callers[:runtime.Callers(2, callers[:])])
-	for {
-		frame, more := frames.Next()
-		isHelper := slices.ContainsFunc(helpers, func(prefix string) bool { return strings.HasPrefix(frame.Function, prefix) })
-		if !more || !isHelper {
-			return ir.Source{Part: b.part, File: path.Base(frame.File), Line: frame.Line}
+	// Unwinding is most of what building a circuit costs, so it goes no deeper than it must.
+	var callers [8]uintptr
+	for skip := 2; ; skip += len(callers) {
+		n := runtime.Callers(skip, callers[:])
+		for _, pc := range callers[:n] {
+			frame := frameAt(pc)
+			if !slices.ContainsFunc(helpers, func(prefix string) bool { return strings.HasPrefix(frame.Function, prefix) }) {
+				return ir.Source{Part: b.part, File: path.Base(frame.File), Line: frame.Line}
+			}
+		}
+		if n < len(callers) {
+			return ir.Source{Part: b.part}
 		}
 	}
+}
+
+// frames remembers what each return address stands for.
+var frames sync.Map
+
+func frameAt(pc uintptr) *runtime.Frame {
+	if known, ok := frames.Load(pc); ok {
+		return known.(*runtime.Frame)
+	}
+	frame, _ := runtime.CallersFrames([]uintptr{pc}).Next()
+	frames.Store(pc, &frame)
+	return &frame
 }
 
 func (b *Builder) fail(format string, args ...any) Tensor {
