@@ -36,25 +36,8 @@ type AuditOptions struct {
 	Progress Progress
 }
 
-// Report is what an audit established: the project, its head, its owners and rounds, what the keys
-// rest on, and warnings. Its methods CheckReceipt and CheckPrediction judge files against that ledger.
-// Hashes and keys are in hex.
-type Report = audit.Report
-
-// OwnerReport is all that the ledger shows of an owner: her Key, and her counts of Rows and Blocks.
-type OwnerReport = audit.OwnerReport
-
-// RoundReport describes one round, with its Models' commitments and its Flags.
-type RoundReport = audit.RoundReport
-
-// Flag says that an Owner's kept Row had a gradient close to a forgotten row's in some Steps.
-type Flag = audit.Flag
-
 // LateEnrolment is an owner who enrolled when the trainer may have read a request.
 type LateEnrolment = audit.LateEnrolment
-
-// Prediction is a public proof that a round's model gives some Outputs for some Features.
-type Prediction = audit.Prediction
 
 // Audit checks a ledger, in a folder or at a static URL, from public files alone. If the ledger
 // is refused, the error is [ErrInvalid], and the report, unless nil, covers the entries that held.
@@ -63,9 +46,9 @@ func Audit(ctx context.Context, location string, options AuditOptions) (*Report,
 	if len(l.Hashes) == 0 {
 		return nil, err
 	}
-	r := audit.Describe(l)
+	r := newReport(l)
 	if keys.Level != "" {
-		r.Keys = keys.KeyReport
+		r.Keys = keyReportOf(keys.Report)
 	}
 	return r, err
 }

@@ -64,7 +64,7 @@ func (o *Owner) settleKeys(trust Trust) (keyRecord, error) {
 		return o.judgeAgain(trust)
 	}
 	if trust.Contributions != "" {
-		r.KeyReport = r.Grade(keyed.Of(o.ledger).Target, receipts)
+		r.Report = r.Grade(keyed.Of(o.ledger).Target, receipts)
 	}
 	if trust.Strict {
 		return r, r.RequireGreen()

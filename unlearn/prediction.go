@@ -7,6 +7,16 @@ import (
 	"github.com/zkuc/zkuc/unlearn/internal/audit"
 )
 
+// Prediction is a public proof that the model of a Round of a Project gives some Outputs for some Features.
+type Prediction audit.Prediction
+
+// CheckPrediction verifies a prediction against the audited ledger's latest model, and returns its
+// features and outputs in scaled units. One from an earlier round is refused: that model may have
+// seen what has since been forgotten.
+func (r *Report) CheckPrediction(p *Prediction) (features, outputs []float64, err error) {
+	return (*audit.Prediction)(p).Check(r.ledger)
+}
+
 // Weights returns the latest model: each shard's flat weights. They are secret.
 func (t *Trainer) Weights() ([][]float64, error) {
 	if err := t.needModel(); err != nil {
@@ -34,5 +44,5 @@ func (t *Trainer) Predict(row models.Row) (*Prediction, error) {
 	if err != nil {
 		return nil, err
 	}
-	return audit.NewPrediction(t.ledger, proof, signals), nil
+	return (*Prediction)(audit.NewPrediction(t.ledger, proof, signals)), nil
 }

@@ -224,7 +224,7 @@ func (t *Trainer) Status() (TrainerStatus, error) {
 		return TrainerStatus{}, err
 	}
 	proofs, _ := filepath.Glob(t.path(workDir, "*"+proofSuffix))
-	s := TrainerStatus{Report: audit.Describe(t.ledger), Ledger: t.ledgerDir, Pending: len(requests), Resumable: len(proofs), Pulse: t.ledger.Pulse()}
+	s := TrainerStatus{Report: newReport(t.ledger), Ledger: t.ledgerDir, Pending: len(requests), Resumable: len(proofs), Pulse: t.ledger.Pulse()}
 	if s.Pulse > 0 {
 		s.PulseDue = drand.Time(s.Pulse)
 	}

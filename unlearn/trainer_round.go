@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/verdict"
-	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/drand"
 	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
@@ -69,7 +68,7 @@ func (t *Trainer) Round(ctx context.Context, options RoundOptions) (RoundResult,
 	} else if err != nil {
 		return RoundResult{}, err
 	}
-	report := audit.DescribeRound(t.ledger.Latest())
+	report := roundReport(t.ledger.Latest())
 	return RoundResult{RoundReport: report, Resumed: proved.Resumed, Constraints: proved.Constraints, Saturated: proved.Saturated}, nil
 }
 

@@ -32,34 +32,19 @@ type Trust struct {
 	Strict bool
 }
 
-// KeyReport says what a verdict rests on. Its Level is [Green] or [Amber], RestsOn puts that in
-// words, and Warnings gives each reason for amber. docs/keys.md lists the other fields.
-type KeyReport = keytrust.Report
-
-// Contribution is a turn in the Groth16 ceremony: a Name, a Receipt, and whether the user Named it.
-type Contribution = keytrust.Contribution
-
-// The levels of a [KeyReport].
-const (
-	// Green needs a recognised public powers-of-tau file and, on Groth16, a receipt that the user names.
-	Green = keytrust.Green
-	// Amber means that the trainer may be able to forge proofs.
-	Amber = keytrust.Amber
-)
-
 const keyRecordVersion = 1
 
 // keyRecord is what is known of a project's keys. The cache and an owner's folder store it.
 type keyRecord struct {
 	Version int `json:"version"`
-	KeyReport
+	keytrust.Report
 	// Pins holds the hash of each circuit's proving key. A record may have none.
 	Pins map[string]string `json:"proving_keys,omitempty"`
 }
 
 func pinOf(key backend.ProvingKey) string { return fmt.Sprintf("%x", sha256.Sum256(key.Bytes())) }
 
-func unconfirmed(l *ledger.Ledger) KeyReport { return keytrust.Unconfirmed(l.Scheme.Keys()...) }
+func unconfirmed(l *ledger.Ledger) keytrust.Report { return keytrust.Unconfirmed(l.Scheme.Keys()...) }
 
 func (t Trust) sources() keytrust.Sources {
 	return keytrust.Sources{PowersOfTau: t.PowersOfTau, Transcript: t.Transcript}
@@ -67,7 +52,7 @@ func (t Trust) sources() keytrust.Sources {
 
 // judge returns a record even with a refusal.
 func (t Trust) judge(l *ledger.Ledger) (keyRecord, error) {
-	r := keyRecord{Version: keyRecordVersion, KeyReport: unconfirmed(l)}
+	r := keyRecord{Version: keyRecordVersion, Report: unconfirmed(l)}
 	receipts, err := keytrust.ParseReceipts(t.Contributions)
 	if err != nil {
 		return r, err
@@ -81,11 +66,11 @@ func (t Trust) judge(l *ledger.Ledger) (keyRecord, error) {
 	} else if cached, ok := t.recall(l); ok {
 		r = cached
 	}
-	r.KeyReport = r.Grade(keyed.Of(l).Target, receipts)
-	return r, t.accept(r.KeyReport)
+	r.Report = r.Grade(keyed.Of(l).Target, receipts)
+	return r, t.accept(r.Report)
 }
 
-func (t Trust) accept(r KeyReport) error {
+func (t Trust) accept(r keytrust.Report) error {
 	switch {
 	case t.Strict:
 		return r.RequireGreen()
@@ -111,7 +96,7 @@ func (t Trust) confirm(l *ledger.Ledger) (keyRecord, error) {
 	if err != nil {
 		return keyRecord{}, err
 	}
-	r := keyRecord{Version: keyRecordVersion, KeyReport: report.Grade(keyed.Of(l).Target, nil), Pins: map[string]string{}}
+	r := keyRecord{Version: keyRecordVersion, Report: report.Grade(keyed.Of(l).Target, nil), Pins: map[string]string{}}
 	for i, key := range keys {
 		r.Pins[d.Members[i].Circuit] = pinOf(key)
 	}

@@ -13,7 +13,7 @@ const keyRecordFile = "keys.json"
 func (o *Owner) Keys() (KeyReport, error) {
 	r, found, err := o.loadKeyRecord()
 	if found || err != nil {
-		return r.KeyReport, err
+		return keyReportOf(r.Report), err
 	}
 	report := keytrust.Unconfirmed()
 	if o.ledger != nil {
@@ -23,7 +23,7 @@ func (o *Owner) Keys() (KeyReport, error) {
 		report.RestsOn = "keys of which this folder keeps no confirmation"
 		report.Warnings = []string{"this folder does not record how the keys were confirmed; `zkuc audit` gives their level"}
 	}
-	return report, nil
+	return keyReportOf(report), nil
 }
 
 func (o *Owner) loadKeyRecord() (r keyRecord, found bool, err error) {
@@ -39,7 +39,7 @@ func (o *Owner) loadKeyRecord() (r keyRecord, found bool, err error) {
 func (o *Owner) recordKeys(r keyRecord) error {
 	earlier, _, _ := o.loadKeyRecord() // a damaged record is replaced
 	if earlier.Confirmed && !r.Confirmed {
-		r.KeyReport = earlier.KeyReport
+		r.Report = earlier.Report
 	}
 	if r.Pins == nil {
 		r.Pins = earlier.Pins

@@ -5,6 +5,7 @@ package circom
 import (
 	_ "embed"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"regexp"
@@ -133,6 +134,9 @@ func interval(t ir.Type) string {
 // InputJSON returns every input of the witness's circuit, for the witness generator that circom
 // builds from [Source]. It is as secret as the witness.
 func InputJSON(witness *ir.Witness) ([]byte, error) {
+	if witness == nil {
+		return nil, errors.New("the witness is nil; pass what the circuit's Run returned, and check its error")
+	}
 	inputs := map[string][]string{}
 	for v, op := range witness.Circuit().Ops() {
 		if op.Kind == ir.Input {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 
-	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/backends/internal/msm"
+	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/ir"
 )
 

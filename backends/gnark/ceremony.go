@@ -11,8 +11,8 @@ import (
 	"github.com/consensys/gnark/backend/groth16/bn254/mpcsetup"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/backends/internal/groth16"
+	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 

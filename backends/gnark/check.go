@@ -7,9 +7,9 @@ import (
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr/fft"
 
+	"github.com/zkuc/zkuc/backends/internal/msm"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/backends/internal/msm"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 

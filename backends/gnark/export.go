@@ -11,10 +11,10 @@ import (
 	"github.com/consensys/gnark/backend/solidity"
 	"golang.org/x/crypto/sha3"
 
+	"github.com/zkuc/zkuc/backends/internal/snarkjs"
 	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
-	"github.com/zkuc/zkuc/backends/internal/snarkjs"
 	"github.com/zkuc/zkuc/ir"
 )
 

@@ -7,8 +7,8 @@ import (
 	"os"
 	"sync"
 
-	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/backends/internal/ptau"
+	"github.com/zkuc/zkuc/internal/files"
 )
 
 // PowersOfTau is a checked snarkjs .ptau file.

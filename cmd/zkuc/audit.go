@@ -52,7 +52,7 @@ func auditCommand(c *console) *cobra.Command {
 		}
 		if err == nil {
 			c.say("The audit passed.\n")
-			describeTrust(c, r.Keys)
+			describeTrust(c, gradeOf(r.Keys))
 		} else {
 			c.say("The audit failed.\n")
 		}

@@ -30,10 +30,10 @@ func ownerCheckCommand(c *console) *cobra.Command {
 		describeOwner(c, s, err == nil)
 		describeWarnings(c, s.Warnings)
 		if err == nil {
-			describeTrust(c, s.Keys)
+			describeTrust(c, gradeOf(s.Keys))
 		}
 		if err == nil && strict {
-			err = errors.Join(s.Keys.RequireGreen(), refuseLateEnrolments(s))
+			err = errors.Join(gradeOf(s.Keys).RequireGreen(), refuseLateEnrolments(s))
 		}
 		return errors.Join(err, result(c, struct {
 			outcome

@@ -46,7 +46,7 @@ func joinCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			describeTrust(c, keys)
+			describeTrust(c, gradeOf(keys))
 			describeWarnings(c, o.Warnings())
 			if err := files.Write(out, message, files.Secret); err != nil {
 				return err

@@ -38,7 +38,12 @@ func levelFlags(command *cobra.Command, t *unlearn.Trust) {
 }
 
 // describeTrust gives the level, and warns of each reason why it is not green.
-func describeTrust(c *console, r unlearn.KeyReport) {
+// gradeOf keeps what the command prints of a ledger's keys.
+func gradeOf(r unlearn.KeyReport) keytrust.Report {
+	return keytrust.Report{Level: r.Level, RestsOn: r.RestsOn, Warnings: r.Warnings}
+}
+
+func describeTrust(c *console, r keytrust.Report) {
 	c.say("Trust level: %s. This rests on %s.\n", r.Level, r.RestsOn)
 	for _, warning := range r.Warnings {
 		c.warn("%s", warning)

@@ -7,13 +7,11 @@ import (
 	"encoding/hex"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/zkuc/zkuc/backends"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/unlearn/internal/keyed"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
-	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
 
 // Demands adds to the ledger's own rules.
@@ -46,14 +44,6 @@ func missingHead(location, head string) error {
 			"and if that stays so, the ledger was forked or rolled back", head)
 	}
 	return verdict.Refusef("the ledger does not hold the entry %.16s seen earlier, so it was forked or rolled back", head)
-}
-
-// CheckReceipt holds the trainer to a receipt from an owner's folder, and says in words where it
-// stands. The waiver, which may be nil, is the trainer's evidence that she replaced that request,
-// and counts only if the replacement is on the ledger. A promise that is broken, or overdue by
-// this machine's clock, gives an error that is ErrInvalid.
-func (r *Report) CheckReceipt(receiptFile, waiverFile []byte) (string, error) {
-	return receipt.Check(r.ledger, time.Now(), receiptFile, waiverFile)
 }
 
 // NewLedger awaits a genesis of any version that this zkuc has.

@@ -33,7 +33,8 @@ func ByEntry(owners []*ledger.Owner) []*ledger.Owner {
 	return slices.SortedFunc(slices.Values(owners), func(a, b *ledger.Owner) int { return a.Entry - b.Entry })
 }
 
-func lateEnrolments(l *ledger.Ledger) []LateEnrolment {
+// LateEnrolments lists the owners who enrolled after a round.
+func LateEnrolments(l *ledger.Ledger) []LateEnrolment {
 	late := []LateEnrolment{}
 	for _, o := range ByEntry(l.Owners) {
 		if o.Joined > 0 {
@@ -43,7 +44,8 @@ func lateEnrolments(l *ledger.Ledger) []LateEnrolment {
 	return late
 }
 
-func dismissals(l *ledger.Ledger) []LateEnrolment {
+// Dismissals lists the owners whom the trainer took off the ledger.
+func Dismissals(l *ledger.Ledger) []LateEnrolment {
 	dismissed := []LateEnrolment{}
 	for _, o := range l.Dismissed {
 		dismissed = append(dismissed, Late(o))

@@ -32,12 +32,11 @@ func NewPrediction(l *ledger.Ledger, proof []byte, signals []field.Element) *Pre
 	}
 }
 
-// CheckPrediction verifies a prediction against the audited ledger's latest model, and returns its
+// Check verifies the prediction against an audited ledger's latest model, and returns its
 // features and outputs in scaled units. One from an earlier round is refused: that model may have
 // seen what has since been forgotten.
-func (r *Report) CheckPrediction(p *Prediction) (features, outputs []float64, err error) {
-	l := r.ledger
-	if p.Version != predictionVersion || p.Project != r.Project || p.Round != len(l.Rounds) || p.Round < 1 {
+func (p *Prediction) Check(l *ledger.Ledger) (features, outputs []float64, err error) {
+	if p.Version != predictionVersion || p.Project != fmt.Sprintf("%x", l.Project) || p.Round != len(l.Rounds) || p.Round < 1 {
 		return nil, nil, verdict.Refusef("the prediction is not from this project's latest round, %d", len(l.Rounds))
 	}
 	var signals []field.Element

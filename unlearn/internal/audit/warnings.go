@@ -16,7 +16,7 @@ func Warnings(l *ledger.Ledger) []string {
 	if !slices.Contains(masks, models.SampleMask) && !slices.Contains(masks, models.FeatureMask) {
 		all = append(all, "the spec has no sample or feature mask, so nobody can ever have anything forgotten in this project; for that, start one with `masks: [feature, sample]`")
 	}
-	if late := lateEnrolments(l); len(late) > 0 {
+	if late := LateEnrolments(l); len(late) > 0 {
 		rows := 0
 		for _, e := range late {
 			rows += e.Rows

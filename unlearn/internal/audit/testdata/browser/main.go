@@ -5,8 +5,10 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"time"
 
 	"github.com/zkuc/zkuc/unlearn/internal/audit"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
 
 func main() {
@@ -15,8 +17,7 @@ func main() {
 		fmt.Println(err)
 		os.Exit(1)
 	}
-	report := audit.Describe(l)
-	_, receiptErr := report.CheckReceipt(nil, nil)
-	_, _, predictionErr := report.CheckPrediction(new(audit.Prediction))
-	fmt.Println(len(report.Rounds), "rounds;", receiptErr, predictionErr)
+	_, receiptErr := receipt.Check(l, time.Now(), nil, nil)
+	_, _, predictionErr := new(audit.Prediction).Check(l)
+	fmt.Println(len(l.Rounds), "rounds;", audit.Warnings(l), receiptErr, predictionErr)
 }

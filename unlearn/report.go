@@ -1,26 +1,27 @@
-package audit
+package unlearn
 
 import (
 	"fmt"
 	"time"
 
-	"github.com/zkuc/zkuc/internal/backend/keytrust"
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/drand"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
 
 // Report is what an audit established. Hashes and keys are in hex.
 type Report struct {
-	Project string          `json:"project"`
-	Name    string          `json:"name"`
-	Head    string          `json:"head"`
-	Entries int             `json:"entries"`
-	System  string          `json:"system"`
-	Keys    keytrust.Report `json:"keys"`
-	Owners  []OwnerReport   `json:"owners"`
-	Rounds  []RoundReport   `json:"rounds"`
-	Spec    string          `json:"spec"`
+	Project string        `json:"project"`
+	Name    string        `json:"name"`
+	Head    string        `json:"head"`
+	Entries int           `json:"entries"`
+	System  string        `json:"system"`
+	Keys    KeyReport     `json:"keys"`
+	Owners  []OwnerReport `json:"owners"`
+	Rounds  []RoundReport `json:"rounds"`
+	Spec    string        `json:"spec"`
 	// LateEnrolments lists the owners who enrolled after a round. Dismissed lists those whom the
 	// trainer took off the ledger before any round used their rows.
 	LateEnrolments []LateEnrolment `json:"late_enrolments"`
@@ -61,11 +62,11 @@ type Flag struct {
 	Steps int    `json:"steps"`
 }
 
-// Describe reports on the entries that a ledger has taken in. Its keys are not confirmed yet.
-func Describe(l *ledger.Ledger) *Report {
+// newReport reports on the entries that a ledger has taken in. Its keys are not confirmed yet.
+func newReport(l *ledger.Ledger) *Report {
 	r := &Report{
 		Project: fmt.Sprintf("%x", l.Project), Name: l.Spec.Name, Head: fmt.Sprintf("%x", l.Last()), Entries: len(l.Hashes),
-		System: l.Scheme.System(), Spec: l.Genesis.Spec, Keys: keytrust.Unconfirmed(l.Scheme.Keys()...), Owners: []OwnerReport{}, Rounds: []RoundReport{}, ledger: l,
+		System: l.Scheme.System(), Spec: l.Genesis.Spec, Keys: keyReportOf(unconfirmed(l)), Owners: []OwnerReport{}, Rounds: []RoundReport{}, ledger: l,
 	}
 	for _, o := range l.Owners {
 		owner := OwnerReport{Key: fmt.Sprintf("%x", o.Owner), Rows: o.Rows(), Blocks: len(o.Blocks)}
@@ -75,15 +76,15 @@ func Describe(l *ledger.Ledger) *Report {
 		r.Owners = append(r.Owners, owner)
 	}
 	for _, outcome := range l.Rounds {
-		r.Rounds = append(r.Rounds, DescribeRound(outcome))
+		r.Rounds = append(r.Rounds, roundReport(outcome))
 	}
-	r.LateEnrolments, r.Dismissed = lateEnrolments(l), dismissals(l)
-	r.Warnings = Warnings(l)
+	r.LateEnrolments, r.Dismissed = audit.LateEnrolments(l), audit.Dismissals(l)
+	r.Warnings = audit.Warnings(l)
 	return r
 }
 
-// DescribeRound reports on one round.
-func DescribeRound(o *ledger.Outcome) RoundReport {
+// roundReport reports on one round.
+func roundReport(o *ledger.Outcome) RoundReport {
 	r := RoundReport{Number: o.Number, Owners: o.Owners, Rows: o.Rows, Models: field.Decimals(o.Models()), Retrained: o.Retrained, Confirmed: len(o.Confirmed), Flags: []Flag{}}
 	for _, n := range o.Proofs {
 		r.Proofs += n
@@ -92,4 +93,12 @@ func DescribeRound(o *ledger.Outcome) RoundReport {
 		r.Flags = append(r.Flags, Flag{fmt.Sprintf("%x", f.Owner), f.Row, f.Steps})
 	}
 	return r
+}
+
+// CheckReceipt holds the trainer to a receipt from an owner's folder, and says in words where it
+// stands. The waiver, which may be nil, is the trainer's evidence that she replaced that request,
+// and counts only if the replacement is on the ledger. A promise that is broken, or overdue by
+// this machine's clock, gives an error that is [ErrInvalid].
+func (r *Report) CheckReceipt(receiptFile, waiverFile []byte) (string, error) {
+	return receipt.Check(r.ledger, time.Now(), receiptFile, waiverFile)
 }
