@@ -11,12 +11,13 @@ import (
 type Builder struct {
 	circuit  Circuit
 	names    map[string]bool
+	carries  map[Value]bool
 	elements int
 }
 
 // NewBuilder starts an empty circuit.
 func NewBuilder(name string) *Builder {
-	return &Builder{circuit: Circuit{name: name}, names: map[string]bool{}}
+	return &Builder{circuit: Circuit{name: name}, names: map[string]bool{}, carries: map[Value]bool{}}
 }
 
 var signalName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{0,63}$`)
@@ -27,8 +28,11 @@ func (b *Builder) Emit(op Op) (Value, error) {
 	if err != nil {
 		return 0, fmt.Errorf("%s: %s: %w", op.Source, op.Kind, err)
 	}
-	if op.Kind == Input || op.Kind == Output {
+	if op.Kind.isNamed() {
 		b.names[op.Name] = true
+	}
+	if op.Kind == Carry {
+		b.carries[op.Args[0]] = true
 	}
 	op.Type = t
 	b.elements += t.Len
@@ -42,18 +46,21 @@ func (b *Builder) check(op *Op) (Type, error) {
 		if v < 0 || int(v) >= len(b.circuit.ops) {
 			return Type{}, fmt.Errorf("operand %%%d is not defined yet", v)
 		}
-		if kind := b.circuit.ops[v].Kind; kind == AssertZero || kind == Output {
+		if !b.circuit.ops[v].Kind.hasResult() {
 			return Type{}, fmt.Errorf("operand %%%d has no result", v)
 		}
 		args[i] = b.Type(v)
 	}
-	if op.Kind == Input || op.Kind == Output {
+	if op.Kind.isNamed() {
 		if !signalName.MatchString(op.Name) {
 			return Type{}, fmt.Errorf("the name %q must be a letter and up to 63 letters, digits or underscores", op.Name)
 		}
 		if b.names[op.Name] {
 			return Type{}, fmt.Errorf("the name %q is taken; choose another", op.Name)
 		}
+	}
+	if err := b.checkCarry(op); err != nil {
+		return Type{}, err
 	}
 	t, err := infer(op, args)
 	switch {

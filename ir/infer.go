@@ -44,6 +44,10 @@ var rules = [...]rule{
 	Widen:      {1, false, false, func(_ *Op, a []Type) (Type, error) { return Type{Len: a[0].Len}, nil }},
 	Invert:     {1, false, false, func(_ *Op, a []Type) (Type, error) { return Type{Len: a[0].Len}, nil }},
 	Halves:     {1, false, false, func(_ *Op, a []Type) (Type, error) { return unsigned(2*a[0].Len, HalfBits), nil }},
+	Committed:  {0, false, false, inferAssumed},
+	Publish:    {1, false, false, inferPublish},
+	Carried:    {0, false, false, inferAssumed},
+	Carry:      {2, true, false, inferCarry},
 }
 
 func infer(op *Op, args []Type) (Type, error) {

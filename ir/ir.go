@@ -97,6 +97,11 @@ const (
 	Widen                      // a as field elements
 	Invert                     // 1/a in the field; requires a != 0; Name says why
 	Halves                     // the low HalfBits bits of a in [0, p), then the bits above them
+
+	Committed // Name, Type, Basis: an input with a commitment for each of Rows rows. The interval is assumed.
+	Publish   // makes a commitment to each of a's Rows rows public, as Name
+	Carried   // Name, Type, Basis, Rows: an input that follows from the last instance. The interval is assumed.
+	Carry     // the carried input a is a + b in the next instance, in runs of at most Steps
 )
 
 // HalfBits is where [Halves] cuts a field element.
@@ -107,7 +112,8 @@ var kindNames = [...]string{
 	Select: "select", View: "view", Fold: "fold", Concat: "concat", MatMul: "matmul",
 	Slice: "slice", Divide: "divide", IsZero: "iszero", Gap: "gap", Lookup: "lookup",
 	Range: "range", AssertZero: "assertzero", Poseidon: "poseidon", Widen: "widen",
-	Invert: "invert", Halves: "halves",
+	Invert: "invert", Halves: "halves", Committed: "committed", Publish: "publish", Carried: "carried",
+	Carry: "carry",
 }
 
 func (k Kind) String() string {
@@ -129,6 +135,8 @@ type Op struct {
 	Rows   int
 	Shift  int
 	Width  int
+	Steps  int
+	Basis  string
 	Source Source
 }
 

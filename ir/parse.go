@@ -22,9 +22,12 @@ func Parse(text string) (*Circuit, error) {
 	}
 	header, body, _ := strings.Cut(text, "\n")
 	quoted, ok := strings.CutPrefix(strings.TrimSpace(header), textHeader+" ")
+	if !ok {
+		quoted, ok = strings.CutPrefix(quoted, instancedHeader+" ")
+	}
 	name, err := strconv.Unquote(quoted)
 	if !ok || err != nil {
-		return nil, fmt.Errorf("line 1: expected %s and a quoted name", textHeader)
+		return nil, fmt.Errorf("line 1: expected %s or %s, and a quoted name", textHeader, instancedHeader)
 	}
 	b, number := NewBuilder(name), 1
 	for line := range strings.Lines(body) {
@@ -103,6 +106,9 @@ func (op *Op) parseAttribute(word string) (err error) {
 		return nil
 	case "name":
 		op.Name, err = strconv.Unquote(value)
+		return err
+	case "basis":
+		op.Basis, err = strconv.Unquote(value)
 		return err
 	case "dims":
 		for pair := range strings.SplitSeq(value, ",") {

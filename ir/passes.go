@@ -51,7 +51,7 @@ func (p pass) run(old *Circuit) (*Circuit, error) {
 
 // hasEffect reports whether an operation matters even when nothing reads its result.
 func hasEffect(k Kind) bool {
-	return k == Input || k == Output || k == Range || k == AssertZero || k == Invert
+	return k.IsInput() || !k.hasResult() || k == Range || k == Invert
 }
 
 func foldConstants(_ *Circuit, b *Builder) rewrite {

@@ -7,14 +7,22 @@ import (
 	"github.com/zkuc/zkuc/internal/field"
 )
 
-const textHeader = "zkuc-ir 1"
+// Version 2 of the text adds committed and carried values. A circuit without them is written as version 1.
+const textHeader, instancedHeader = "zkuc-ir 1", "zkuc-ir 2"
+
+func (c *Circuit) header() string {
+	if c.Instanced() {
+		return instancedHeader
+	}
+	return textHeader
+}
 
 // String returns the text form, which [Parse] reads back. Each line is
 //
 //	%N = KIND OPERANDS KEY=VALUE... : LENGTH INTERVAL @ "PART" "FILE" LINE
 func (c *Circuit) String() string {
 	var s strings.Builder
-	fmt.Fprintf(&s, "%s %q\n", textHeader, c.name)
+	fmt.Fprintf(&s, "%s %q\n", c.header(), c.name)
 	for v := range c.ops {
 		op := &c.ops[v]
 		fmt.Fprintf(&s, "%%%d = %s", v, op.expression())
@@ -35,6 +43,9 @@ func (op *Op) expression() string {
 	}
 	if op.Name != "" {
 		fmt.Fprintf(&s, " name=%q", op.Name)
+	}
+	if op.Basis != "" {
+		fmt.Fprintf(&s, " basis=%q", op.Basis)
 	}
 	if op.Public {
 		s.WriteString(" public")
@@ -63,5 +74,5 @@ type number struct {
 }
 
 func (op *Op) numbers() []number {
-	return []number{{"rows", &op.Rows}, {"shift", &op.Shift}, {"width", &op.Width}, {"offset", &op.Layout.Offset}}
+	return []number{{"rows", &op.Rows}, {"shift", &op.Shift}, {"width", &op.Width}, {"offset", &op.Layout.Offset}, {"steps", &op.Steps}}
 }

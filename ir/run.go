@@ -33,7 +33,7 @@ func (w *Witness) Value(v Value) []Element { return w.values[v] }
 // Named returns an input or output, or nil if there is none of that name.
 func (w *Witness) Named(name string) []Element {
 	for v := range w.circuit.ops {
-		if op := &w.circuit.ops[v]; op.Name == name && (op.Kind == Input || op.Kind == Output) {
+		if op := &w.circuit.ops[v]; op.Name == name && op.Kind.isNamed() {
 			return w.values[v]
 		}
 	}
@@ -60,7 +60,7 @@ func (c *Circuit) Run(inputs Inputs) (*Witness, error) {
 		for _, a := range op.Args {
 			args = append(args, w.values[a])
 		}
-		if op.Kind == Input {
+		if op.Kind.IsInput() {
 			given := inputs[op.Name]
 			if len(given) != op.Type.Len {
 				return nil, fmt.Errorf("input %q needs %d elements, and has %d", op.Name, op.Type.Len, len(given))
@@ -84,7 +84,7 @@ func require(op *Op, args [][]Element) error {
 	var broken func(Element) bool
 	var cause string
 	switch op.Kind {
-	case Input, Range:
+	case Input, Committed, Carried, Range:
 		if op.Type.IsField() {
 			return nil
 		}
@@ -105,7 +105,7 @@ func require(op *Op, args [][]Element) error {
 
 func evaluate(op *Op, args [][]Element) []Element {
 	switch op.Kind {
-	case Input, Output, Range, AssertZero, Widen:
+	case Input, Committed, Carried, Output, Publish, Range, AssertZero, Widen:
 		return args[0]
 	case Poseidon:
 		return []Element{poseidon.Hash(op.Consts[0], args[0]...)}
@@ -114,7 +114,7 @@ func evaluate(op *Op, args [][]Element) []Element {
 	}
 	out := make(fr.Vector, op.Type.Len)
 	switch op.Kind {
-	case Add:
+	case Add, Carry:
 		out.Add(args[0], args[1])
 	case Sub:
 		out.Sub(args[0], args[1])
