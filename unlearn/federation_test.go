@@ -116,7 +116,7 @@ func (p *project) collude(bend func(sums [][]field.Element) [][]field.Element, b
 	a.Record.Proved = make([]round.Proved, len(s.Jobs))
 	for party := round.Coordinator; party < len(p.owners); party++ {
 		for i, proved := range testkit.Must(pool.ProveOwn(p.Context(), s, statement, party)) {
-			a.Record.Proved[s.Plan.JobsOf(party)[i]] = proved
+			a.Record.Proved[s.JobsOf(party)[i]] = proved
 		}
 	}
 	return p.auditWith(ledger.Body{Round: a.Record})

@@ -14,7 +14,7 @@ import (
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 
-func stored(name string) string { return testkit.Root("unlearn", "testdata", "v1", name) }
+func storedLedger() string { return testkit.Root("unlearn", "testdata", "v1", "ledger") }
 
 func refused(t *testing.T, err error, fragments ...string) {
 	t.Helper()
@@ -26,7 +26,7 @@ func refused(t *testing.T, err error, fragments ...string) {
 
 func TestEveryByteOfTheLedgerIsChecked(t *testing.T) {
 	dir := t.TempDir()
-	testkit.NoError(t, os.CopyFS(dir, os.DirFS(stored("ledger"))))
+	testkit.NoError(t, os.CopyFS(dir, os.DirFS(storedLedger())))
 	audit := func() error { return Run(t.Context(), NewLedger(), dir, Demands{}, nil) }
 	for _, file := range testkit.Must(os.ReadDir(dir)) {
 		name := file.Name()
@@ -48,12 +48,12 @@ func TestEveryByteOfTheLedgerIsChecked(t *testing.T) {
 
 func TestDemandsBeyondTheLedgersOwnRules(t *testing.T) {
 	l := NewLedger()
-	refused(t, Run(t.Context(), l, stored("ledger"), Demands{Confirmations: true}, nil), "countersigned by 1 of its 2")
-	testkit.NoError(t, Run(t.Context(), NewLedger(), stored("ledger"), Demands{Head: hex.EncodeToString(l.Hashes[2][:])}, nil))
-	refused(t, Run(t.Context(), NewLedger(), stored("ledger"), Demands{Head: "00"}, nil), "forked or rolled back")
+	refused(t, Run(t.Context(), l, storedLedger(), Demands{Confirmations: true}, nil), "countersigned by 1 of its 2")
+	testkit.NoError(t, Run(t.Context(), NewLedger(), storedLedger(), Demands{Head: hex.EncodeToString(l.Hashes[2][:])}, nil))
+	refused(t, Run(t.Context(), NewLedger(), storedLedger(), Demands{Head: "00"}, nil), "forked or rolled back")
 
 	// At a host, the entry may only be late.
-	server := httptest.NewServer(http.FileServer(http.Dir(stored("ledger"))))
+	server := httptest.NewServer(http.FileServer(http.Dir(storedLedger())))
 	defer server.Close()
 	err := Run(t.Context(), NewLedger(), server.URL, Demands{Head: "00"}, nil)
 	testkit.Fails(t, err, "may lag")

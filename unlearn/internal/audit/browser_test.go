@@ -30,7 +30,7 @@ func TestSlowTheAuditBuildsForABrowserWithoutAProver(t *testing.T) {
 	}
 	runner := filepath.Join(strings.TrimSpace(testkit.Run(t, ".", "go", "env", "GOROOT")), "lib", "wasm", "wasm_exec_node.js")
 	// A short environment, since the runner has little room for one.
-	command := exec.CommandContext(t.Context(), testkit.Tool(t, "node"), runner, program, stored("ledger"))
+	command := exec.CommandContext(t.Context(), testkit.Tool(t, "node"), runner, program, storedLedger())
 	command.Env = []string{}
 	if output, err := command.CombinedOutput(); err != nil || !strings.HasPrefix(string(output), "2 rounds;") {
 		t.Errorf("got %s, %v", output, err)

@@ -145,7 +145,7 @@ func TestONNXRuntimePredictsAsZkucDoes(t *testing.T) {
 	}
 	testkit.Write(t, dir, "jobs.json", testkit.Must(json.Marshal(jobs)))
 	// Optimising the runtime's WebAssembly would take longer than all of these models do.
-	testkit.Run(t, dir, "node", "--liftoff-only", testkit.Root("internal", "onnx", "testdata", "run.cjs"), modules)
+	testkit.Run(t, dir, "node", "--liftoff-only", testkit.Must(filepath.Abs("testdata/run.cjs")), modules)
 	testkit.NoError(t, json.Unmarshal(testkit.Must(os.ReadFile(filepath.Join(dir, "results.json"))), &results))
 	for i, want := range wanted {
 		const tolerance = 2e-3 // that of the fixed-point activations
