@@ -130,7 +130,7 @@ func TestParseRefuses(t *testing.T) {
 		_, err := ir.Parse(header + text)
 		testkit.Fails(t, err, "line ", want)
 	}
-	_, err := ir.Parse("zkuc-ir 2 \"test\"\n")
+	_, err := ir.Parse("zkuc-ir 3 \"test\"\n")
 	testkit.Fails(t, err, "line 1")
 }
 

@@ -63,7 +63,7 @@ func (c *Circuit) Run(inputs Inputs) (*Witness, error) {
 		if op.Kind.IsInput() {
 			given := inputs[op.Name]
 			if len(given) != op.Type.Len {
-				return nil, fmt.Errorf("input %q needs %d elements, and has %d", op.Name, op.Type.Len, len(given))
+				return nil, lengthError(op, len(given))
 			}
 			args = append(args, slices.Clone(given))
 			used++
@@ -74,9 +74,17 @@ func (c *Circuit) Run(inputs Inputs) (*Witness, error) {
 		w.values[v] = evaluate(op, args)
 	}
 	if used != len(inputs) {
-		return nil, fmt.Errorf("%d inputs were given, and circuit %q has %d; check their names", len(inputs), c.name, used)
+		return nil, c.countError(len(inputs), used)
 	}
 	return w, nil
+}
+
+func lengthError(input *Op, given int) error {
+	return fmt.Errorf("input %q needs %d elements, and has %d", input.Name, input.Type.Len, given)
+}
+
+func (c *Circuit) countError(given, wanted int) error {
+	return fmt.Errorf("%d inputs were given, and circuit %q has %d; check their names", given, c.name, wanted)
 }
 
 // require enforces the operations that can fail.
@@ -137,15 +145,9 @@ func evaluate(op *Op, args [][]Element) []Element {
 			}
 		}
 	case MatMul:
-		multiply(out, args[0], args[1], op.Rows)
+		multiply(out, args[0], args[1], make(fr.Vector, len(args[0])/op.Rows))
 	case Gap:
-		n := len(out) / op.Rows
-		for start := 0; start < len(out); start += n {
-			top := field.Largest(args[0][start : start+n])
-			for i := start; i < start+n; i++ {
-				out[i].Sub(&top, &args[0][i])
-			}
-		}
+		gaps(out, args[0], op.Rows)
 	default:
 		for i := range out {
 			out[i] = element(op, args, i)
@@ -192,9 +194,20 @@ func slice(v *big.Int, shift, width int) Element {
 	return field.Big(v)
 }
 
-func multiply(out, a, b fr.Vector, rows int) {
-	inner, columns := len(a)/rows, len(out)/rows
-	column := make(fr.Vector, inner)
+func gaps(out, a []Element, rows int) {
+	n := len(out) / rows
+	for start := 0; start < len(out); start += n {
+		top := field.Largest(a[start : start+n])
+		for i := start; i < start+n; i++ {
+			out[i].Sub(&top, &a[i])
+		}
+	}
+}
+
+// multiply is given the memory for one column of b.
+func multiply(out, a, b, column fr.Vector) {
+	inner := len(column)
+	rows, columns := len(a)/inner, len(b)/inner
 	for j := range columns {
 		for k := range column {
 			column[k] = b[k*columns+j]

@@ -1,0 +1,108 @@
+package ir_test
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/testkit/irtest"
+	"github.com/zkuc/zkuc/ir"
+)
+
+// narrowed is the form that a machine must give.
+func narrowed(elements []ir.Element) ir.Vector {
+	var small []int64
+	for _, e := range elements {
+		v := field.Signed(e)
+		if !v.IsInt64() {
+			return ir.Vector{Wide: elements}
+		}
+		small = append(small, v.Int64())
+	}
+	return ir.Vector{Small: small}
+}
+
+func same(a, b ir.Vector) bool { return slices.Equal(a.Small, b.Small) && slices.Equal(a.Wide, b.Wide) }
+
+// agree runs the machine and the interpreter, compares every value and error, and reports whether they succeeded.
+func agree(t *testing.T, c *ir.Circuit, m *ir.Machine, given map[string]ir.Vector) bool {
+	t.Helper()
+	inputs := ir.Inputs{}
+	for name, v := range given {
+		inputs[name] = v.Clone().Elements()
+	}
+	w, want := c.Run(inputs)
+	got := m.Run(given)
+	if fmt.Sprint(got) != fmt.Sprint(want) || errors.Is(got, ir.ErrUnsatisfied) != errors.Is(want, ir.ErrUnsatisfied) {
+		t.Fatalf("%s: the machine says %v, and the interpreter %v", c.Name(), got, want)
+	}
+	for name, v := range given {
+		if !slices.Equal(v.Elements(), inputs[name]) {
+			t.Fatalf("%s: the run changed input %s", c.Name(), name)
+		}
+	}
+	if want != nil {
+		return false
+	}
+	for v, op := range c.Ops() {
+		if got, want := m.Value(ir.Value(v)), narrowed(w.Value(ir.Value(v))); !same(got, want) {
+			t.Fatalf("%s: %%%d = %s %v is %v, not %v", c.Name(), v, op.Kind, op.Args, got, want)
+		}
+	}
+	return true
+}
+
+// agreeOnEdges uses one machine for several runs, so that its values change form, and returns how many succeeded.
+func agreeOnEdges(t *testing.T, edges *irtest.Edges, runs int) (successes int) {
+	t.Helper()
+	c := edges.Circuit
+	m := c.NewMachine()
+	carry := slices.IndexFunc(c.Ops(), func(op ir.Op) bool { return op.Kind == ir.Carry })
+	var carried ir.Vector
+	for run := range runs {
+		given := map[string]ir.Vector{}
+		for name, elements := range edges.Inputs() {
+			given[name] = narrowed(elements)
+			if run%3 == 0 {
+				given[name] = ir.Vector{Wide: elements}
+			}
+		}
+		if carried.Len() > 0 && run%4 != 0 {
+			given[c.Ops()[c.Ops()[carry].Args[0]].Name] = carried
+		}
+		if !agree(t, c, m, given) {
+			continue
+		}
+		successes++
+		if carry >= 0 {
+			carried = m.Value(ir.Value(carry))
+		}
+	}
+	return successes
+}
+
+func TestMachineEqualsInterpreterAtTheEdges(t *testing.T) {
+	const seeds, runs = 400, 8
+	successes, kinds := 0, map[ir.Kind]bool{}
+	for seed := range uint64(seeds) {
+		edges := irtest.NewEdges(seed, 40)
+		successes += agreeOnEdges(t, edges, runs)
+		for _, op := range edges.Circuit.Ops() {
+			kinds[op.Kind] = true
+		}
+	}
+	if len(kinds) != int(ir.Carry) {
+		t.Errorf("the circuits use %d of %d operations", len(kinds), ir.Carry)
+	}
+	if successes < seeds*runs/3 || successes > seeds*runs*19/20 {
+		t.Errorf("%d of %d runs succeeded, so values or errors were hardly compared", successes, seeds*runs)
+	}
+}
+
+func FuzzMachine(f *testing.F) {
+	f.Add(uint64(1000), uint8(20))
+	f.Add(uint64(1001), uint8(120))
+	f.Fuzz(func(t *testing.T, seed uint64, size uint8) { agreeOnEdges(t, irtest.NewEdges(seed, int(size)), 6) })
+}
