@@ -22,12 +22,23 @@ func (t Tensor) rectified() (rounded, on Tensor) {
 	if !t.b.usable() {
 		return Tensor{}, Tensor{}
 	}
-	dropped := max(t.scale-t.b.precision+activationSlack, 0)
-	return t.Rescale(t.scale - dropped), t.plusHalf(dropped).sign().Add(t.whole(1))
+	dropped := t.activationDrop()
+	if t.b.roundsSignals() {
+		rounded = t.Saturate(t.b.activationFormat(t.scale - dropped))
+	} else {
+		rounded = t.Rescale(t.scale - dropped)
+	}
+	return rounded, t.plusHalf(dropped).sign().Add(t.whole(1))
 }
+
+// activationDrop is the number of t's fractional bits that a ReLU drops.
+func (t Tensor) activationDrop() int { return max(t.scale-t.b.precision+activationSlack, 0) }
 
 // ReLU returns max(t, 0) with four fractional bits fewer than the builder's precision. Its slope at 0 is 1.
 func (t Tensor) ReLU() Tensor {
+	if t.b.roundsSignals() {
+		return t.saturatedReLU()
+	}
 	rounded, on := t.rectified()
 	return rounded.Mul(on)
 }
@@ -41,13 +52,13 @@ func (t Tensor) LeakyReLU(slope float64) Tensor {
 // Sigmoid is within 1e-3 of 1/(1+exp(-t)) everywhere, at a precision of 12 bits or more.
 func (t Tensor) Sigmoid() Tensor {
 	s := t.sigmoid(coarseSigmoid()).trimmed()
-	return s.derive(func(g Tensor, _ int) Tensor { return g.Mul(s.Mul(s.whole(1).Sub(s))) }, t)
+	return s.derive(func(g Tensor, _ int) Tensor { return g.through(s.Mul(s.whole(1).Sub(s))) }, t)
 }
 
 // Tanh is within 1e-3 of the true function everywhere, at a precision of 12 bits or more.
 func (t Tensor) Tanh() Tensor {
 	s := t.Times(2).sigmoid(fineSigmoid()).Times(2).Sub(t.whole(1)).trimmed()
-	return s.derive(func(g Tensor, _ int) Tensor { return g.Mul(s.whole(1).Sub(s.Mul(s))) }, t)
+	return s.derive(func(g Tensor, _ int) Tensor { return g.through(s.whole(1).Sub(s.Mul(s))) }, t)
 }
 
 // sigmoid follows the curve on [-8, 8), and is 0 or 1 outside.
@@ -62,7 +73,10 @@ func (t Tensor) sigmoid(c *curve) Tensor {
 // precision of 12 bits or more.
 func (t Tensor) Softmax() Tensor {
 	p := t.softmax().trimmed()
-	return p.derive(func(g Tensor, _ int) Tensor { return p.Mul(g.Sub(g.Mul(p).Sum(-1))) }, t)
+	return p.derive(func(g Tensor, _ int) Tensor {
+		g = g.signal()
+		return p.Mul(g.Sub(g.Mul(p).Sum(-1)))
+	}, t)
 }
 
 // softmax works from each value's distance below its row's maximum, so every exponential lies in
@@ -76,6 +90,9 @@ func (t Tensor) softmax() Tensor {
 	t = t.Rescale(max(t.scale, decay().offsetBits))
 	gap := t.b.emit(ir.Op{Kind: ir.Gap, Rows: t.Len() / classes}, t.shape, t.scale, t)
 	e := decay().evaluate(gap, gap.bits(gap.scale+3, 1)).Mul(gap.bits(gap.scale+4, 0).IsZero())
+	if t.b.roundsSignals() {
+		e = e.trimmed() // so that the product below, and then that with a rate, fit a machine word
+	}
 
 	const sumScale = 16
 	half := field.Pow2(sumScale - 1)

@@ -116,7 +116,7 @@ func (t Tensor) Mul(u Tensor) Tensor { return exactProduct(factors(t, u)) }
 
 func exactProduct(t, u Tensor) Tensor {
 	x := broadcast(t, u)
-	return x[0].raw(ir.Mul, x[0].scale+x[1].scale, x[1]).derive(func(g Tensor, i int) Tensor { return g.Mul(x[1-i]) }, x...)
+	return x[0].raw(ir.Mul, x[0].scale+x[1].scale, x[1]).derive(func(g Tensor, i int) Tensor { return g.through(x[1-i]) }, x...)
 }
 
 // Times returns t multiplied by a constant, as [Builder.Const] stores it. It never rescales t.
@@ -128,9 +128,10 @@ func (t Tensor) MatMul(u Tensor) Tensor {
 		return t.b.fail("the shapes %s and %s have no matrix product", t.described(), u.described())
 	}
 	rows, columns := t.shape[0], u.shape[1]
-	t, u = factors(t, u)
+	t, u = matrixFactors(t, u)
 	out := t.b.emit(ir.Op{Kind: ir.MatMul, Rows: rows}, []int{rows, columns}, t.scale+u.scale, t, u)
 	return out.derive(func(g Tensor, i int) Tensor {
+		g = g.signal()
 		if i == 0 {
 			return g.MatMul(u.T())
 		}
@@ -152,7 +153,10 @@ func (t Tensor) Div(u Tensor, scale int) Tensor {
 	q := t.b.emit(ir.Op{Kind: ir.Divide, Shift: shift}, n.shape, scale, biased, d)
 	return q.derive(func(g Tensor, i int) Tensor {
 		if i == 1 {
-			g = g.Mul(q).Neg()
+			g = g.through(q).Neg()
+		}
+		if t.b.roundsSignals() {
+			return g.Div(d, t.b.signals.format.scale)
 		}
 		return g.Div(d, t.b.precision)
 	}, n, d)
@@ -215,17 +219,18 @@ func (t Tensor) Clamp(lo, hi float64) Tensor {
 	if !t.b.usable() || !(lo <= hi) {
 		return t.b.fail("cannot clamp to [%v, %v]", lo, hi)
 	}
-	want := Format{lo: quantize(lo, t.scale), hi: quantize(hi, t.scale), scale: t.scale}
-	if t.bounds().Within(want.lo, want.hi) {
+	return t.clampTo(Format{lo: quantize(lo, t.scale), hi: quantize(hi, t.scale), scale: t.scale})
+}
+
+// clampTo needs a format of t's scale.
+func (t Tensor) clampTo(want Format) Tensor {
+	if !t.b.usable() || t.bounds().Within(want.lo, want.hi) {
 		return t
 	}
 	var out, inside Tensor
-	if n := want.hi.BitLen(); n > 0 && want.lo.Cmp(new(big.Int).Not(want.hi)) == 0 && want.lo.BitLen() > n {
-		// In two's complement a value is inside when its high bits all repeat the sign.
-		sign := t.sign()
-		inside = t.bits(n, 0).Sub(sign).IsZero()
-		low := inside.Select(t.bits(0, n), sign.Add(t.whole(1)).Mul(t.filled(want.hi, 0)))
-		out = low.Add(sign.Mul(t.filled(field.Pow2(n), 0))).at(t.scale)
+	if n, isFixed := want.twosComplement(); isFixed {
+		out, inside = t.saturatedBits(0, n)
+		out = out.at(t.scale)
 	} else {
 		least, most := t.filled(want.lo, t.scale), t.filled(want.hi, t.scale)
 		below, above := t.Less(least), most.Less(t)

@@ -33,6 +33,8 @@ type Builder struct {
 	tensors   int
 	// replaying is the forward line whose gradient is being built, if any.
 	replaying *ir.Source
+	// signals is nil until RoundSignals.
+	signals *signalRounding
 }
 
 // New starts a circuit.

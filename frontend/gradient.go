@@ -15,6 +15,10 @@ type node struct {
 	inputs []Tensor
 	// back turns the gradient at the tensor into its share of the gradient at one input.
 	back func(g Tensor, input int) Tensor
+	// exact marks [Tensor.Exact] weights and what is made of them alone, and learned all that depends on them.
+	exact, learned bool
+	// transposed is the matrix of which this is the transpose, if any.
+	transposed *Tensor
 }
 
 // derive returns t with a new history.
@@ -24,6 +28,8 @@ func (t Tensor) derive(back func(g Tensor, input int) Tensor, inputs ...Tensor) 
 	}
 	t.b.tensors++
 	t.node = &node{order: t.b.tensors, inputs: inputs, back: back}
+	t.node.learned = slices.ContainsFunc(inputs, isLearned)
+	t.node.exact = t.node.learned && !slices.ContainsFunc(inputs, func(input Tensor) bool { return !isExact(input) })
 	if back != nil {
 		t.node.source = t.b.source()
 	}
@@ -32,7 +38,12 @@ func (t Tensor) derive(back func(g Tensor, input int) Tensor, inputs ...Tensor) 
 
 // LimitGradient returns t, and clamps the gradient that flows back through it to [-bound, bound].
 func (t Tensor) LimitGradient(bound float64) Tensor {
-	return t.derive(func(g Tensor, _ int) Tensor { return g.Clamp(-bound, bound) }, t)
+	return t.derive(func(g Tensor, _ int) Tensor {
+		if g.b.roundsSignals() {
+			return g.limitSignal(bound)
+		}
+		return g.Clamp(-bound, bound)
+	}, t)
 }
 
 // Loss is a sum over the rows of a batch. It is held as its derivative, since training never
@@ -168,6 +179,9 @@ func (p *backward) run(b *Builder) {
 	slices.SortFunc(p.inner, func(x, y *node) int { return cmp.Compare(y.order, x.order) })
 	for _, n := range p.inner {
 		b.replaying = &n.source
+		if n.meetsWeights() {
+			p.gradient[n] = p.gradient[n].signal()
+		}
 		for i, input := range n.inputs {
 			if p.needed[input.node] && b.usable() {
 				p.add(input, n.back(p.gradient[n], i))

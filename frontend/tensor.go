@@ -145,8 +145,16 @@ func (t Tensor) T() Tensor {
 	if len(t.shape) != 2 {
 		return t.b.fail("only a matrix can be transposed, not the shape %s", t.described())
 	}
+	if t.b.roundsSignals() && t.node.transposed != nil {
+		// A back end leaves carried weights uncommitted only if it sees them, or one transpose of them.
+		return t.node.transposed.Named(t.name)
+	}
 	d := dims(t.shape)
-	return t.view(ir.Layout{Dims: []ir.Dim{d[1], d[0]}}).Named(t.name)
+	out := t.view(ir.Layout{Dims: []ir.Dim{d[1], d[0]}}).Named(t.name)
+	if out.node != nil {
+		out.node.transposed = &t
+	}
+	return out
 }
 
 // Broadcast repeats t along its axes of size 1, and along new leading axes.

@@ -58,7 +58,7 @@ func (l *Learner) declareFeatures(declare func(string, frontend.Format, ...int) 
 	columns := make([]frontend.Tensor, len(l.spec.Features))
 	for i, c := range l.spec.Features {
 		if columns[i] = declare(prefix+l.names[i], c.format(), rows, c.Width()); c.Width() > 1 {
-			columns[i].Sum(1).Require(frontend.Bit(), "a text column has at most one category")
+			requireOneCategory(columns[i])
 		}
 	}
 	return frontend.Concat(1, columns...)
@@ -75,10 +75,18 @@ func (l *Learner) DeclareBatch(b *frontend.Builder, prefix string, rows int) Bat
 		labels[i] = b.Secret(prefix+l.names[len(s.Features)+i], c.format(), rows, s.Outputs()/len(s.Labels))
 	}
 	batch.Labels, batch.Keep = frontend.Concat(1, labels...), b.Secret(prefix+"present", frontend.Bit(), rows, 1)
+	s.requireOneHot(batch)
+	return batch
+}
+
+func requireOneCategory(column frontend.Tensor) {
+	column.Sum(1).Require(frontend.Bit(), "a text column has at most one category")
+}
+
+func (s *Spec) requireOneHot(batch Batch) {
 	if s.Head() == SoftmaxHead {
 		batch.Labels.Sum(1).RequireEqual(batch.Keep, "a label is one-hot")
 	}
-	return batch
 }
 
 // Packed lists a batch's parts with the formats in which they are committed.
@@ -110,7 +118,18 @@ func (l *Learner) EncodeBatch(inputs ir.Inputs, prefix string, rows []Row, slots
 }
 
 func (l *Learner) encodeFeatures(inputs ir.Inputs, prefix string, rows []Row, slots int) error {
-	s, offset := l.spec, 0
+	if err := l.spec.checkRows(rows, slots); err != nil {
+		return err
+	}
+	offset := 0
+	for i, c := range l.spec.Features {
+		inputs[prefix+l.names[i]] = encode(c.format(), rows, slots, c.Width(), func(r *Row) []float64 { return r.Features[offset:] })
+		offset += c.Width()
+	}
+	return nil
+}
+
+func (s *Spec) checkRows(rows []Row, slots int) error {
 	if len(rows) > slots {
 		return fmt.Errorf("%d rows were given, and the circuit holds %d", len(rows), slots)
 	}
@@ -119,16 +138,14 @@ func (l *Learner) encodeFeatures(inputs ir.Inputs, prefix string, rows []Row, sl
 		if len(r.Features) != features || len(r.Labels) != labels {
 			return fmt.Errorf("row %d has %d features and %d labels, and spec %q needs %d and %d", i+1, len(r.Features), len(r.Labels), s.Name, features, labels)
 		}
-		if slices.ContainsFunc(slices.Concat(r.Features, r.Labels), func(v float64) bool { return !(v >= -1 && v <= 1) }) {
+		if slices.ContainsFunc(r.Features, outsideUnit) || slices.ContainsFunc(r.Labels, outsideUnit) {
 			return fmt.Errorf("row %d has a value outside [-1, 1]; rows are in scaled units", i+1)
 		}
 	}
-	for i, c := range s.Features {
-		inputs[prefix+l.names[i]] = encode(c.format(), rows, slots, c.Width(), func(r *Row) []float64 { return r.Features[offset:] })
-		offset += c.Width()
-	}
 	return nil
 }
+
+func outsideUnit(v float64) bool { return !(v >= -1 && v <= 1) }
 
 func encode(format frontend.Format, rows []Row, slots, width int, values func(*Row) []float64) []ir.Element {
 	flat := make([]float64, slots*width)
@@ -155,6 +172,16 @@ func (l *Learner) encodeMasked(inputs ir.Inputs, prefix string, rows []Row, slot
 	if err := l.EncodeBatch(inputs, prefix, rows, slots); err != nil {
 		return err
 	}
+	if err := l.checkMasks(rows); err != nil {
+		return err
+	}
+	for _, rule := range l.rules {
+		inputs[prefix+"mask_"+rule.Name] = rule.Encode(rows, slots)
+	}
+	return nil
+}
+
+func (l *Learner) checkMasks(rows []Row) error {
 	for i, row := range rows {
 		for name, bits := range row.Masks {
 			// A mask that no rule reads would be a request silently ignored.
@@ -162,9 +189,6 @@ func (l *Learner) encodeMasked(inputs ir.Inputs, prefix string, rows []Row, slot
 				return fmt.Errorf("row %d has a mask %q of %d bits, and no rule has that name and size", i+1, name, len(bits))
 			}
 		}
-	}
-	for _, rule := range l.rules {
-		inputs[prefix+"mask_"+rule.Name] = rule.Encode(rows, slots)
 	}
 	return nil
 }

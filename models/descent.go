@@ -60,16 +60,20 @@ func (g Gradient) Plus(other Gradient) Gradient {
 	return sum
 }
 
-// Gradient differentiates the loss on a batch that has been masked.
-func (l *Learner) Gradient(batch Batch, weights frontend.Tensor) Gradient {
-	b := weights.Builder()
+// isolated zeroes the dropped rows for a user's model. That may mix rows, as batch normalisation
+// does, and a dropped row must not reach the gradient through its neighbours.
+func (l *Learner) isolated(batch Batch) Batch {
 	if l.spec.Kind == Custom {
-		// A user's model may mix rows, as batch normalisation does. A dropped row is zeroed, so
-		// that it cannot reach the gradient through its neighbours.
-		b.Part("masks")
+		batch.Keep.Builder().Part("masks")
 		batch.Features, batch.Labels = batch.Features.Mul(batch.Keep), batch.Labels.Mul(batch.Keep)
 	}
-	b.Part("model")
+	return batch
+}
+
+// Gradient differentiates the loss on a batch that has been masked.
+func (l *Learner) Gradient(batch Batch, weights frontend.Tensor) Gradient {
+	batch = l.isolated(batch)
+	weights.Builder().Part("model")
 	params := l.params(weights)
 	loss := l.loss(l.forward(batch.Features, params), batch.Labels)
 	if l.spec.WeightDecay > 0 {

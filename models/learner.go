@@ -1,6 +1,7 @@
 package models
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -19,6 +20,8 @@ type Options struct {
 	Rules []Rule
 	// StepsPerProof overrides the spec's value if it is not 0.
 	StepsPerProof int
+	// CircuitVersion is 1 or 2, and 0 means 1.
+	CircuitVersion int
 }
 
 // Learner joins a spec, a model and masking rules, and writes the circuits that they define.
@@ -33,6 +36,8 @@ type Learner struct {
 	weightLo, weightHi float64
 	names              []string // of the inputs for the features, then the labels
 	descent            func() (*ir.Circuit, error)
+	version            int
+	runs               func() (*runs, error)
 }
 
 // New checks that the options fit the spec.
@@ -44,6 +49,10 @@ func New(spec *Spec, options Options) (*Learner, error) {
 		return nil, fmt.Errorf("spec %q: a model of kind custom is written in Go and passed to models.New, and other kinds are built in; change the kind or the program", spec.Name)
 	}
 	l := &Learner{spec: spec, model: spec.builtIn(), steps: spec.StepsPerProof, names: spec.signalNames()}
+	l.version = cmp.Or(options.CircuitVersion, CircuitVersion)
+	if l.version < 1 || l.version > NewestCircuitVersion {
+		return nil, fmt.Errorf("there is no circuit version %d; use 1 or 2", l.version)
+	}
 	if options.Model != nil {
 		if l.model = *options.Model; !l.model.valid() {
 			return nil, fmt.Errorf("a model needs Forward, and layers with units and inputs, of at most %d weights in all", maxWeights)
@@ -70,6 +79,7 @@ func New(spec *Spec, options Options) (*Learner, error) {
 	l.weights = frontend.Between(-bound, bound-1, spec.Precision)
 	l.weightLo, l.weightHi = math.Ldexp(float64(-bound), -spec.Precision), math.Ldexp(float64(bound-1), -spec.Precision)
 	l.descent = sync.OnceValues(l.descentCircuit)
+	l.runs = sync.OnceValues(l.newRuns)
 	return l, nil
 }
 
@@ -80,6 +90,9 @@ func (m Model) valid() bool {
 
 // Spec returns the spec.
 func (l *Learner) Spec() *Spec { return l.spec }
+
+// CircuitVersion is that of the circuits, and of the arithmetic of [Learner.Train].
+func (l *Learner) CircuitVersion() int { return l.version }
 
 // Layers returns the model's layers, in the order of the flat weights.
 func (l *Learner) Layers() []Layer { return slices.Clone(l.model.Layers) }

@@ -25,15 +25,17 @@ type Rule struct {
 }
 
 // Encode returns the rule's bits for that many slots, neutral where the rows give none.
-func (r Rule) Encode(rows []Row, slots int) []ir.Element {
-	flat := slices.Repeat([]float64{number(r.Neutral)}, slots*r.Bits)
+func (r Rule) Encode(rows []Row, slots int) []ir.Element { return r.vector(rows, slots).Elements() }
+
+func (r Rule) vector(rows []Row, slots int) ir.Vector {
+	flat := slices.Repeat([]int64{int64(number(r.Neutral))}, slots*r.Bits)
 	for i, row := range rows[:min(len(rows), slots)] {
 		bits := row.Masks[r.Name]
 		for j := range min(len(bits), r.Bits) {
-			flat[i*r.Bits+j] = number(bits[j])
+			flat[i*r.Bits+j] = int64(number(bits[j]))
 		}
 	}
-	return frontend.Bit().Encode(flat...)
+	return ir.Vector{Small: flat}
 }
 
 func (s *Spec) rule(name string) Rule {

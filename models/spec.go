@@ -9,9 +9,14 @@ import (
 	"github.com/zkuc/zkuc/models/internal/yamldoc"
 )
 
-// CircuitVersion names the circuits that a spec compiles to. It rises whenever their constraints
-// change, and stored keys and ledgers state the version that they were made for.
-const CircuitVersion = 1
+// A circuit version names the rounding in a spec's circuits. Stored keys and ledgers state the
+// version that they were made for.
+const (
+	// CircuitVersion is the default. It rounds every weight in every step.
+	CircuitVersion = 1
+	// NewestCircuitVersion rounds each row's error signals, and the weights only after a run of steps.
+	NewestCircuitVersion = 2
+)
 
 // Values of the spec's keys.
 const (

@@ -34,13 +34,28 @@ func (l *Learner) chunkPrefix(i int) string {
 }
 
 // descend declares the batches and their masks, and returns the weights after training on them.
-func (l *Learner) descend(b *frontend.Builder, weights frontend.Tensor) (after frontend.Tensor, data, masks []frontend.Packed) {
-	var sum Gradient
-	for i := range l.chunks() {
+func (l *Learner) descend(b *frontend.Builder, weights frontend.Tensor) (after frontend.Tensor, data, masks []frontend.Packed, err error) {
+	declare := func(i int) Batch {
 		batch := l.DeclareBatch(b, l.chunkPrefix(i), l.spec.Batch)
 		masked, bits := l.declareMasked(b, l.chunkPrefix(i), batch)
 		data, masks = append(data, l.Packed(batch)...), append(masks, bits...)
-		if g := l.Gradient(masked, weights); l.spec.Optimizer == BGD {
+		return masked
+	}
+	if l.trainsInRuns() {
+		r, err := l.runs()
+		if err != nil {
+			return after, nil, nil, err
+		}
+		// The rules come first, so that they round as they do in the rows of a segment.
+		batches := make([]Batch, l.chunks())
+		for i := range batches {
+			batches[i] = declare(i)
+		}
+		return r.descend(weights, batches), data, masks, nil
+	}
+	var sum Gradient
+	for i := range l.chunks() {
+		if g := l.Gradient(declare(i), weights); l.spec.Optimizer == BGD {
 			sum = sum.Plus(g)
 		} else {
 			weights = l.Update(weights, g, l.spec.Batch)
@@ -49,7 +64,7 @@ func (l *Learner) descend(b *frontend.Builder, weights frontend.Tensor) (after f
 	if l.spec.Optimizer == BGD {
 		weights = l.Update(weights, sum, l.StepRows())
 	}
-	return weights, data, masks
+	return weights, data, masks, nil
 }
 
 // StepCircuit is the paper's statement. Its public signals are hiding commitments to the rows, to
@@ -61,7 +76,10 @@ func (l *Learner) StepCircuit() (*ir.Circuit, error) {
 	}
 	b := l.NewBuilder("step")
 	before := l.DeclareWeights(b, weightsBefore)
-	after, data, masks := l.descend(b, before)
+	after, data, masks, err := l.descend(b, before)
+	if err != nil {
+		return nil, err
+	}
 	commitBatch(b, data, masks)
 	b.Output("weights_before", l.CommitWeights(b.Secret(blinderBefore, frontend.Field()), before))
 	b.Output("weights_after", l.CommitWeights(b.Secret(blinderAfter, frontend.Field()), after))
@@ -86,7 +104,10 @@ func freshBlinders(inputs ir.Inputs, names ...string) {
 // descentCircuit is the step circuit without its commitments, and with the new weights as its output.
 func (l *Learner) descentCircuit() (*ir.Circuit, error) {
 	b := l.NewBuilder("descent")
-	after, _, _ := l.descend(b, l.DeclareWeights(b, weightsBefore))
+	after, _, _, err := l.descend(b, l.DeclareWeights(b, weightsBefore))
+	if err != nil {
+		return nil, err
+	}
 	b.Output("after", after)
 	return b.Compile()
 }

@@ -31,8 +31,9 @@ type Saturation struct {
 	Steps     int
 }
 
-// Train runs the steps in the interpreter, with the arithmetic of the step circuit. If observe is
-// not nil, it sees the weights after each step.
+// Train runs the steps natively, with the arithmetic of the circuits. If observe is not nil, it
+// sees the weights after each step. Under circuit version 2 those are decayed, rounded and saturated
+// only after every [Learner.RunSteps] steps, and after the last.
 func (l *Learner) Train(rows []Row, steps [][]int, observe func(step int, weights []float64)) (*Trained, error) {
 	return l.TrainFrom(RowSlice(rows), steps, observe)
 }
@@ -45,6 +46,9 @@ func (l *Learner) TrainFrom(rows RowSource, steps [][]int, observe func(step int
 		if slices.ContainsFunc(step, func(i int) bool { return i < 0 || i >= rows.Len() }) {
 			return nil, fmt.Errorf("the schedule names a row outside the %d given", rows.Len())
 		}
+	}
+	if l.trainsInRuns() {
+		return l.trainInRuns(rows, steps, observe)
 	}
 	stepper, err := l.newStepper(largest)
 	if err != nil {
