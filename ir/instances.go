@@ -21,6 +21,8 @@ import (
 // IsInput reports whether an operation's value is given to [Circuit.Run].
 func (k Kind) IsInput() bool { return k == Input || k == Committed || k == Carried }
 
+func (k Kind) isInstanced() bool { return k == Committed || k == Publish || k == Carried || k == Carry }
+
 func (k Kind) isNamed() bool { return k.IsInput() || k == Output || k == Publish }
 
 func (k Kind) hasResult() bool { return k != AssertZero && k != Output && k != Publish && k != Carry }
@@ -28,7 +30,7 @@ func (k Kind) hasResult() bool { return k != AssertZero && k != Output && k != P
 // Instanced reports whether the circuit has committed or carried values, which only a back end that
 // proves many instances at once can take.
 func (c *Circuit) Instanced() bool {
-	return slices.ContainsFunc(c.ops, func(op Op) bool { return op.Kind >= Committed })
+	return slices.ContainsFunc(c.ops, func(op Op) bool { return op.Kind.isInstanced() })
 }
 
 // Assumption is an interval that the circuit relies on, and does not enforce.
@@ -38,20 +40,22 @@ type Assumption struct {
 	Type Type
 	// Basis says what establishes it.
 	Basis string
-	// Steps is the longest run, for a carried input.
+	// Steps is the longest run, for a carried input that has an increment.
 	Steps int
 }
 
-// Assumptions lists those of the committed and carried inputs.
+// Assumptions lists one for each committed or carried input, in their order.
 func (c *Circuit) Assumptions() (all []Assumption) {
+	places := map[Value]int{}
 	for v := range c.ops {
 		switch op := &c.ops[v]; op.Kind {
-		case Committed:
+		case Committed, Carried:
+			places[Value(v)] = len(all)
 			all = append(all, Assumption{Name: op.Name, Type: op.Type, Basis: op.Basis})
 		case Carry:
-			carried := &c.ops[op.Args[0]]
-			start := startType(carried.Type, c.ops[op.Args[1]].Type, op.Steps)
-			all = append(all, Assumption{Name: carried.Name, Type: start, Basis: carried.Basis, Steps: op.Steps})
+			carried := &all[places[op.Args[0]]]
+			carried.Type = startType(carried.Type, c.ops[op.Args[1]].Type, op.Steps)
+			carried.Steps = op.Steps
 		}
 	}
 	return all

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/ir/internal/matrix"
 )
 
@@ -24,7 +25,7 @@ type Machine struct {
 	multiplier matrix.Multiplier
 	longs      []matrix.Long
 	column     []Element
-	divider    divider
+	divider    field.Divider
 }
 
 // step is an operation, with what the machine works out once for it.

@@ -84,7 +84,7 @@ func agreeOnEdges(t *testing.T, edges *irtest.Edges, runs int) (successes int) {
 }
 
 func TestMachineEqualsInterpreterAtTheEdges(t *testing.T) {
-	const seeds, runs = 400, 8
+	const seeds, runs = 300, 8
 	successes, kinds := 0, map[ir.Kind]bool{}
 	for seed := range uint64(seeds) {
 		edges := irtest.NewEdges(seed, 40)

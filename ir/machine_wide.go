@@ -1,8 +1,6 @@
 package ir
 
 import (
-	"encoding/binary"
-	"math/big"
 	"slices"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
@@ -25,7 +23,7 @@ func (m *Machine) evaluateWide(s *step) {
 		})
 	case Divide:
 		s.out.writeWords(func(i int) field.Words {
-			return m.divider.floor(s.args[0].words(i).Shifted(op.Shift), s.args[1].words(i))
+			return m.divider.Floor(s.args[0].words(i).Shifted(op.Shift), s.args[1].words(i))
 		})
 	case Halves:
 		a := s.args[0].elements()
@@ -127,28 +125,4 @@ func (m *Machine) multiply(s *step) {
 			return field.Words{m.longs[i].Low, m.longs[i].High, sign, sign}
 		})
 	}
-}
-
-// divider divides long integers, and reuses its memory.
-type divider struct{ numerator, divisor, quotient, remainder big.Int }
-
-// floor divides by a positive number, rounding down.
-func (d *divider) floor(numerator, divisor field.Words) field.Words {
-	// For n < 0, floor(n/d) = ^(^n / d), and ^n is not negative.
-	var flip uint64
-	if numerator.Negative() {
-		flip = ^flip
-	}
-	var top, bottom [32]byte
-	for i := range numerator {
-		binary.BigEndian.PutUint64(top[24-8*i:], numerator[i]^flip)
-		binary.BigEndian.PutUint64(bottom[24-8*i:], divisor[i])
-	}
-	d.quotient.QuoRem(d.numerator.SetBytes(top[:]), d.divisor.SetBytes(bottom[:]), &d.remainder)
-	d.quotient.FillBytes(top[:])
-	var out field.Words
-	for i := range out {
-		out[i] = binary.BigEndian.Uint64(top[24-8*i:]) ^ flip
-	}
-	return out
 }

@@ -21,7 +21,8 @@ func Parse(text string) (*Circuit, error) {
 		return nil, fmt.Errorf("the IR text is larger than the limit of %d bytes", maxTextBytes)
 	}
 	header, body, _ := strings.Cut(text, "\n")
-	quoted, ok := strings.CutPrefix(strings.TrimSpace(header), textHeader+" ")
+	quoted, firstVersion := strings.CutPrefix(strings.TrimSpace(header), textHeader+" ")
+	ok := firstVersion
 	if !ok {
 		quoted, ok = strings.CutPrefix(quoted, instancedHeader+" ")
 	}
@@ -37,6 +38,9 @@ func Parse(text string) (*Circuit, error) {
 		}
 		if err := b.parseLine(line); err != nil {
 			return nil, fmt.Errorf("line %d: %w", number, err)
+		}
+		if kind := b.circuit.ops[len(b.circuit.ops)-1].Kind; firstVersion && kind.isInstanced() {
+			return nil, fmt.Errorf("line %d: %s is not in version 1; start the text with %s", number, kind, instancedHeader)
 		}
 	}
 	return b.Circuit(), nil

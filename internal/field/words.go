@@ -1,6 +1,10 @@
 package field
 
-import "math/bits"
+import (
+	"encoding/binary"
+	"math/big"
+	"math/bits"
+)
 
 // Words is a 256-bit integer in two's complement, lowest word first. It does without allocation what
 // [Signed] and [Big] do with a big.Int.
@@ -75,3 +79,36 @@ func (w Words) Element() Element {
 	e.Mul(&e, &montgomery)
 	return e
 }
+
+// Divider divides Words, and reuses its memory. Its zero value is ready.
+type Divider struct{ numerator, divisor, quotient, remainder big.Int }
+
+// Floor divides by a positive number, rounding down.
+func (d *Divider) Floor(numerator, divisor Words) (quotient Words) {
+	if numerator.Negative() {
+		// The complement of n is -n - 1, which is not negative.
+		return d.Floor(numerator.complement(), divisor).complement()
+	}
+	if divisor == (Words{divisor[0]}) {
+		var remainder uint64
+		for i := len(numerator) - 1; i >= 0; i-- {
+			if remainder != 0 || numerator[i] != 0 {
+				quotient[i], remainder = bits.Div64(remainder, numerator[i], divisor[0])
+			}
+		}
+		return quotient
+	}
+	var top, bottom [32]byte
+	for i := range numerator {
+		binary.BigEndian.PutUint64(top[24-8*i:], numerator[i])
+		binary.BigEndian.PutUint64(bottom[24-8*i:], divisor[i])
+	}
+	d.quotient.QuoRem(d.numerator.SetBytes(top[:]), d.divisor.SetBytes(bottom[:]), &d.remainder)
+	d.quotient.FillBytes(top[:])
+	for i := range quotient {
+		quotient[i] = binary.BigEndian.Uint64(top[24-8*i:])
+	}
+	return quotient
+}
+
+func (w Words) complement() Words { return Words{^w[0], ^w[1], ^w[2], ^w[3]} }

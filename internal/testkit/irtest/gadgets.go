@@ -15,7 +15,7 @@ const (
 
 // Parse reads operations in the text form, without its header, and panics at a mistake in them.
 func Parse(operations string) *ir.Circuit {
-	c, err := ir.Parse("zkuc-ir 1 \"gadget\"\n" + operations)
+	c, err := ir.Parse("zkuc-ir 2 \"gadget\"\n" + operations)
 	if err != nil {
 		panic(err)
 	}
