@@ -4,6 +4,7 @@ package backends
 import (
 	"github.com/zkuc/zkuc/backends/internal/gnarktarget"
 	"github.com/zkuc/zkuc/backends/internal/iden3target"
+	"github.com/zkuc/zkuc/backends/internal/sumchecktarget"
 	"github.com/zkuc/zkuc/internal/backend"
 )
 
@@ -14,4 +15,5 @@ var Targets = backend.Table{
 	gnarktarget.PLONK{},
 	iden3target.Target{Circom: true},
 	iden3target.Target{},
+	sumchecktarget.Target{},
 }

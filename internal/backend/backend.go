@@ -67,6 +67,8 @@ type Stats struct {
 	Domain int `json:"domain,omitempty"`
 	// Parts divides Constraints among the parts named in the frontend.
 	Parts map[string]int `json:"parts,omitempty"`
+	// Notes says what costs more than the circuit's author may expect.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // ProcessBytes is the memory of zkuc before it does any work.

@@ -58,7 +58,7 @@ type copyOf struct {
 func (b *binding) findConstants() {
 	b.constant = make([]bool, len(b.ops))
 	for v, op := range b.ops {
-		b.constant[v] = op.Kind != ir.Input && !slices.ContainsFunc(op.Args, func(a ir.Value) bool { return !b.constant[a] })
+		b.constant[v] = !op.Kind.IsInput() && !slices.ContainsFunc(op.Args, func(a ir.Value) bool { return !b.constant[a] })
 	}
 }
 
@@ -160,7 +160,7 @@ func (b *binding) findFree() {
 	b.free = newMarks[bool](b.ops)
 	for i, op := range b.ops {
 		v := ir.Value(i)
-		if op.Kind != ir.Input || op.Public {
+		if !op.Kind.IsInput() || op.Public {
 			b.free.forward(v, b.hashed.at)
 			continue
 		}
@@ -234,7 +234,7 @@ func (b *binding) findUse() error {
 				used.set(c, b.loose.at(c))
 			}
 			// A range check on the way to the rounding only says what may be committed.
-			shows := op.Kind == ir.Output || op.Kind == ir.AssertZero || op.Kind == ir.Invert ||
+			shows := op.Kind == ir.Output || op.Kind == ir.Publish || op.Kind == ir.Carry || op.Kind == ir.AssertZero || op.Kind == ir.Invert ||
 				op.Kind == ir.Range && b.loose.at(c) == nil
 			if cause := used.at(c); shows && cause != nil {
 				return verdict.Refusef("%s: a commitment binds a secret only once %d fractional bits are rounded off, "+

@@ -163,7 +163,8 @@ func (f *facts) isIdentity(v field.Element) bool {
 	return false
 }
 
-// gatherLookups believes a table's lookups only if their log-derivative identity is among the checks.
+// gatherLookups believes a table's lookups only if their log-derivative identity is among the checks,
+// or if the proof system has an argument of its own for them.
 func (f *facts) gatherLookups(bits int) {
 	c := f.circuit
 	x := f.forms[c.Challenge].value()
@@ -183,7 +184,7 @@ func (f *facts) gatherLookups(bits int) {
 			pole(f.forms[w].times(field.Int(-1)).value(), field.Int(int64(g.From)))
 		}
 	}
-	f.enforced[bits] = f.isIdentity(numerators.InnerProduct(fr.BatchInvert(denominators)))
+	f.enforced[bits] = c.Native || f.isIdentity(numerators.InnerProduct(fr.BatchInvert(denominators)))
 	if !f.enforced[bits] {
 		return
 	}

@@ -107,6 +107,9 @@ func (a *analysis) isCanonical(s *split) bool {
 
 // isEnforced looks for the check that sum (A*B - C)[i][j] * x^(i*columns + j) is 0 at the challenge.
 func (a *analysis) isEnforced(p *gates.MatrixProduct) bool {
+	if a.circuit.Native {
+		return true
+	}
 	if slices.ContainsFunc(p.C, a.circuit.IsLate) {
 		return false
 	}

@@ -26,6 +26,12 @@ func PLONK(s backend.Stats) backend.Peaks {
 	}
 }
 
+// Sumcheck returns the peak of a proof of one instance, which is also that of having no set-up.
+func Sumcheck(s backend.Stats) backend.Peaks {
+	compiled := backend.ProcessBytes + 1500*int64(s.Constraints) + 1000*int64(s.Wires)
+	return backend.Peaks{Setup: compiled, Prove: compiled + 500*int64(s.Constraints)}
+}
+
 // Compiling returns what compiling adds to the process at its peak.
 func Compiling(c *ir.Circuit, options gates.Options) (int64, error) {
 	size, err := gates.Estimate(c, options)
@@ -36,7 +42,7 @@ func Compiling(c *ir.Circuit, options gates.Options) (int64, error) {
 	if options.CostlySums { // PLONK keeps sums as wires, where R1CS copies them into each row
 		piece, product, hash, divisorTerm = 2200, 850, 5<<19, 0
 	}
-	if !options.Challenge {
+	if !options.Challenge && options.TableBits == 0 {
 		piece = 1050
 	}
 	times := func(count, bytes int) int64 { return int64(count) * int64(bytes) }

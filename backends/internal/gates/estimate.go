@@ -50,6 +50,14 @@ type tables struct {
 	extra [maxTableBits]bool
 }
 
+func everyTable(main int) tables {
+	t := tables{main: main}
+	for width := 2; width < main; width++ {
+		t.extra[width] = true
+	}
+	return t
+}
+
 // rangeCost gives each remainder its own table where that saves constraints, and counts them.
 func rangeCost(demand map[cut]int, main int) (t tables, constraints int) {
 	var uses [maxTableBits + 1]int
@@ -135,6 +143,7 @@ func (l *lowerer) size() (s Size) {
 	_, s.Pieces = rangeCost(l.rangeDemand(), l.tables.main)
 	for v := range l.ops {
 		switch op := &l.ops[v]; {
+		case l.bypass.silent[ir.Value(v)]:
 		case op.Kind == ir.MatMul && l.atRandomPoint(op):
 			s.Entries += l.ops[op.Args[0]].Type.Len + l.ops[op.Args[1]].Type.Len + op.Type.Len
 			s.Elements += op.Type.Len

@@ -88,7 +88,10 @@ type Lookup struct {
 type MatrixProduct struct {
 	A, B, C []Wire
 	Rows    int
-	Op      ir.Value
+	// Inner is the length of A's rows. A factor that is a carried matrix has no wires.
+	Inner              int
+	CarriedA, CarriedB *CarriedFactor
+	Op                 ir.Value
 }
 
 // Circuit is a lowered circuit. The gates from Challenge on, and the checks that read them,
@@ -101,6 +104,11 @@ type Circuit struct {
 	Lookups   []Lookup
 	Products  []MatrixProduct
 	Challenge Wire // One if there is none
+
+	// Native means that the proof system enforces Lookups and Products itself, and has no challenge wire.
+	Native   bool
+	Outside  []Outside
+	Matrices []CarriedMatrix
 }
 
 // IsLate reports whether a wire is known only once the challenge is.

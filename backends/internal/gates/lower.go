@@ -19,12 +19,16 @@ type Options struct {
 	CostlySums bool
 	// TableBits asks for one lookup table of that size, in place of the cheapest set.
 	TableBits int
+	// Native is for a proof system with its own arguments for lookups and matrix products, and with
+	// committed and carried values. Each width up to TableBits has a table, and with 0 there is none.
+	Native bool
 }
 
 type lowerer struct {
 	emitter
 	options   Options
 	plan      *Plan
+	bypass    *bypass
 	tables    tables
 	ops       []ir.Op
 	wires     [][]Wire
@@ -38,11 +42,18 @@ func newLowerer(c *ir.Circuit, options Options) (*lowerer, error) {
 		return nil, errors.New("the circuit is nil; pass what the builder's Compile returned, and check its error")
 	}
 	l := &lowerer{
-		emitter: emitter{Circuit: &Circuit{Source: c, Gates: []Gate{{Kind: Unit, Op: NoOp}}}},
+		emitter: emitter{Circuit: &Circuit{Source: c, Native: options.Native, Gates: []Gate{{Kind: Unit, Op: NoOp}}}},
 		options: options, plan: NewPlan(c), ops: c.Ops(), wires: make([][]Wire, len(c.Ops())),
 		pieces: map[ir.Value][][]Wire{}, monomials: map[string][][]Wire{},
 	}
-	if options.Challenge {
+	if c.Instanced() && !options.Native {
+		return nil, fmt.Errorf("circuit %q has committed or carried values, which only the sumcheck target proves; choose that one", c.Name())
+	}
+	l.bypass = findBypass(l.plan)
+	switch {
+	case options.Native:
+		l.tables = everyTable(options.TableBits)
+	case options.Challenge:
 		l.tables = (tables{main: options.TableBits})
 		if options.TableBits == 0 {
 			l.tables = cheapestTables(l.rangeDemand())
@@ -67,7 +78,9 @@ func Lower(c *ir.Circuit, options Options) (*Circuit, error) {
 	for _, s := range c.Public() {
 		l.Public = append(l.Public, l.wires[s.Value]...)
 	}
-	l.enforceClaims()
+	if !options.Native {
+		l.enforceClaims()
+	}
 	return l.Circuit, nil
 }
 
@@ -84,7 +97,12 @@ func (l *lowerer) lower(op *ir.Op) []Wire {
 	for i, a := range op.Args {
 		args[i] = l.wires[a]
 	}
+	if l.bypass.silent[l.op] {
+		return nil
+	}
 	switch op.Kind {
+	case ir.Committed, ir.Publish, ir.Carried, ir.Carry:
+		return l.outside(op, args)
 	case ir.Widen:
 		return args[0]
 	case ir.View:
@@ -130,9 +148,7 @@ func (l *lowerer) element(op *ir.Op, args [][]Wire, i int) Wire {
 		}
 		return w
 	case ir.Output:
-		w := l.gate(Gate{Kind: Copy, A: args[0][i]})
-		l.requireZero(l.sub(args[0][i], w), "output equals its value")
-		return w
+		return l.copyOf(args[0][i])
 	case ir.Const:
 		return l.constant(op.Constant(i))
 	case ir.Add:
@@ -157,4 +173,11 @@ func (l *lowerer) element(op *ir.Op, args [][]Wire, i int) Wire {
 		l.requireZero(args[0][i], "assertion")
 	}
 	return args[0][i]
+}
+
+// copyOf gives a value a wire of its own, which can stand outside the circuit.
+func (l *lowerer) copyOf(value Wire) Wire {
+	w := l.gate(Gate{Kind: Copy, A: value})
+	l.requireZero(l.sub(value, w), "output equals its value")
+	return w
 }

@@ -2,14 +2,23 @@ package gates
 
 import "github.com/zkuc/zkuc/ir"
 
+// minNativeProducts is about where an argument of its own costs less than scalar products.
+const minNativeProducts = 256
+
 // atRandomPoint reports whether a MatMul is cheaper as advice checked at the challenge. In R1CS
 // those constraints have full-size wires, and take about twice as long to prove.
 func (l *lowerer) atRandomPoint(op *ir.Op) bool {
-	if !l.options.Challenge || l.plan.Constant[op.Args[0]] || l.plan.Constant[op.Args[1]] {
+	if left, right := l.bypass.carriedFactors(op); left != nil || right != nil {
+		return true
+	}
+	if !l.options.Challenge && !l.options.Native || l.plan.Constant[op.Args[0]] || l.plan.Constant[op.Args[1]] {
 		return false
 	}
 	s := l.plan.Shape(op)
 	entries := s.Rows*s.Inner + s.Inner*s.Columns + s.Rows*s.Columns + s.Inner
+	if l.options.Native { // only the result is committed, and the argument has a fixed cost
+		return s.Inner > 1 && s.Rows*s.Inner*s.Columns >= minNativeProducts
+	}
 	if l.options.CostlySums {
 		return 3*entries < 2*s.Rows*s.Inner*s.Columns
 	}
@@ -22,7 +31,9 @@ func (l *lowerer) matMul(op *ir.Op, a, b []Wire) []Wire {
 		c := each(op.Type.Len, func(i int) Wire {
 			return l.gate(Gate{Kind: Entry, From: int32(i), Width: int32(len(l.Products))})
 		})
-		l.Products = append(l.Products, MatrixProduct{A: a, B: b, C: c, Rows: s.Rows, Op: l.op})
+		p := MatrixProduct{A: a, B: b, C: c, Rows: s.Rows, Inner: s.Inner, Op: l.op}
+		p.CarriedA, p.CarriedB = l.bypass.carriedFactors(op)
+		l.Products = append(l.Products, p)
 		return c
 	}
 	pairs := 0

@@ -35,7 +35,7 @@ type Plan struct {
 func NewPlan(c *ir.Circuit) *Plan {
 	p := &Plan{ops: c.Ops(), Splits: map[ir.Value]*Split{}, subtracted: map[ir.Value]ir.Value{}, Constant: make([]bool, len(c.Ops()))}
 	for v, op := range p.ops {
-		p.Constant[v] = op.Kind != ir.Input && !slices.ContainsFunc(op.Args, func(a ir.Value) bool { return !p.Constant[a] })
+		p.Constant[v] = !op.Kind.IsInput() && !slices.ContainsFunc(op.Args, func(a ir.Value) bool { return !p.Constant[a] })
 		if op.Kind != ir.Slice {
 			continue
 		}

@@ -108,7 +108,10 @@ func compile(c *ir.Circuit, options gnark.Options) (backend.Circuit, error) {
 	return circuit{compiled}, nil
 }
 
-func (c circuit) Stats() backend.Stats { return backend.Stats(c.Circuit.Stats()) }
+func (c circuit) Stats() backend.Stats {
+	s := c.Circuit.Stats()
+	return backend.Stats{Constraints: s.Constraints, Wires: s.Wires, PublicInputs: s.PublicInputs, Domain: s.Domain, Parts: s.Parts}
+}
 
 func (c circuit) SetupDev() (backend.ProvingKey, error) { return adoptKey(c.Circuit.SetupDev()) }
 

@@ -58,9 +58,15 @@ func (w *workspace) windows(p points, terms []term, g grid, from, to int) points
 			}
 		}
 	}
-	buckets := w.sumByKey(p, (to-from)*g.buckets, &w.buckets)
+	return w.sumGrids(p, g, to-from)
+}
+
+// sumGrids adds up the buckets that keys and refs describe, and then each grid's rows and columns.
+func (w *workspace) sumGrids(p points, g grid, grids int) points {
+	buckets := w.sumByKey(p, grids*g.buckets, &w.buckets)
 	w.keys, w.refs = w.keys[:0], w.refs[:0]
-	for window := range to - from {
+	add := func(key int, r ref) { w.keys, w.refs = append(w.keys, int32(key)), append(w.refs, r) }
+	for window := range grids {
 		for d := range g.buckets {
 			at, first := window*g.buckets+d, window*(g.rows+g.columns)
 			if buckets.isInfinity(at) {
@@ -74,7 +80,7 @@ func (w *workspace) windows(p points, terms []term, g grid, from, to int) points
 			}
 		}
 	}
-	return w.sumByKey(buckets, (to-from)*(g.rows+g.columns), &w.lines)
+	return w.sumByKey(buckets, grids*(g.rows+g.columns), &w.lines)
 }
 
 // sumByKey adds up the points in refs that have the same key.

@@ -147,23 +147,31 @@ type jacobian[J, A any] interface {
 	DoubleAssign() *J
 }
 
-func sum[J bn254.G1Jac | bn254.G2Jac, P jacobian[J, A], A any](p points, scalars []fr.Element, affine func([]fp.Element) *A) (total J) {
-	terms, lengths := collect(p, scalars)
-	width, windows := chooseWidth(&lengths)
-	// weighted returns the sum of i * list[first+i].
-	weighted := func(list points, first, n int) (out J) {
+func shiftIn[J any, P jacobian[J, A], A any](high *J, bits int, low J) {
+	for range bits {
+		P(high).DoubleAssign()
+	}
+	P(high).AddAssign(&low)
+}
+
+// gridSum returns the sum of d * bucket d, from a grid's row sums and column sums.
+func gridSum[J any, P jacobian[J, A], A any](lines points, first int, g grid, affine func([]fp.Element) *A) J {
+	// weighted returns the sum of i * lines[from+i].
+	weighted := func(from, n int) (out J) {
 		var running J
 		for i := n - 1; i > 0; i-- {
-			P(&out).AddAssign(P(&running).AddMixed(affine(list.at(first + i))))
+			P(&out).AddAssign(P(&running).AddMixed(affine(lines.at(from + i))))
 		}
 		return out
 	}
-	shiftIn := func(high *J, bits int, low J) {
-		for range bits {
-			P(high).DoubleAssign()
-		}
-		P(high).AddAssign(&low)
-	}
+	total := weighted(first, g.rows)
+	shiftIn[J, P](&total, g.shift, weighted(first+g.rows, g.columns))
+	return total
+}
+
+func sum[J bn254.G1Jac | bn254.G2Jac, P jacobian[J, A], A any](p points, scalars []fr.Element, affine func([]fp.Element) *A) (total J) {
+	terms, lengths := collect(p, scalars)
+	width, windows := chooseWidth(&lengths)
 	g, sums, together := newGrid(width), make([]J, windows), max(min(4*chunkSize/(len(terms)+1), windows/4), 1)
 	var next atomic.Int32
 	var workers sync.WaitGroup
@@ -174,15 +182,14 @@ func sum[J bn254.G1Jac | bn254.G2Jac, P jacobian[J, A], A any](p points, scalars
 			for from := int(next.Add(1)-1) * together; from < windows; from = int(next.Add(1)-1) * together {
 				lines := w.windows(p, terms, g, from, min(from+together, windows))
 				for i, first := from, 0; first < lines.Len(); i, first = i+1, first+g.rows+g.columns {
-					sums[i] = weighted(lines, first, g.rows)
-					shiftIn(&sums[i], g.shift, weighted(lines, first+g.rows, g.columns))
+					sums[i] = gridSum[J, P](lines, first, g, affine)
 				}
 			}
 		})
 	}
 	workers.Wait()
 	for i := windows - 1; i >= 0; i-- {
-		shiftIn(&total, width, sums[i])
+		shiftIn[J, P](&total, width, sums[i])
 	}
 	return total
 }

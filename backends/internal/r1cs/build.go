@@ -17,16 +17,31 @@ type builder struct {
 	flat    []Combination
 	rows    []Row
 	linear  []Row // only C is set
+	read    []Combination
 	public  []bool
+	// pinned marks the wires that are never solved for.
+	pinned []bool
 }
 
 // Build flattens the sums into the rows that read them, and spends each linear constraint on
 // removing a wire.
-func Build(c *gates.Circuit) *System {
+func Build(c *gates.Circuit) *System { return BuildReading(c, nil) }
+
+// BuildReading also gives, in the system's Read, each of these gates as a sum of its wires.
+func BuildReading(c *gates.Circuit, read []gates.Wire) *System {
 	n := len(c.Gates)
 	b := &builder{circuit: c, sum: accumulator{slot: make([]int32, n)}, flat: make([]Combination, n), public: make([]bool, n)}
 	for _, w := range c.Public {
 		b.public[w] = true
+	}
+	b.pinned = slices.Clone(b.public)
+	for _, outside := range c.Outside {
+		for _, w := range outside.Wires {
+			b.pinned[w] = true
+		}
+	}
+	for _, w := range read {
+		b.read = append(b.read, b.flatten(w))
 	}
 	for w := range c.Gates {
 		switch g := &c.Gates[w]; g.Kind {
@@ -95,7 +110,7 @@ func (b *builder) renumber() *System {
 	c := b.circuit
 	used := make([]bool, len(c.Gates))
 	b.eachTerm(func(t *gates.Term) { used[t.Wire] = true })
-	s := &System{Rows: b.rows, Public: len(c.Public), Gates: append([]gates.Wire{gates.One}, c.Public...)}
+	s := &System{Rows: b.rows, Read: b.read, Public: len(c.Public), Gates: append([]gates.Wire{gates.One}, c.Public...)}
 	for _, inputs := range []bool{true, false} {
 		for w := 1; w < len(used); w++ {
 			if gates.Wire(w) == c.Challenge && !inputs {
@@ -125,6 +140,11 @@ func (b *builder) renumber() *System {
 }
 
 func (b *builder) eachTerm(visit func(*gates.Term)) {
+	for _, sum := range b.read {
+		for i := range sum {
+			visit(&sum[i])
+		}
+	}
 	for _, row := range b.rows {
 		for _, side := range []Combination{row.A, row.B, row.C} {
 			for i := range side {

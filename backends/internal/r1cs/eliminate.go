@@ -37,6 +37,9 @@ func (b *builder) eliminate() {
 		row := &b.rows[i]
 		row.A, row.B, row.C = b.substitute(row.A, solved), b.substitute(row.B, solved), b.substitute(row.C, solved)
 	}
+	for i := range b.read {
+		b.read[i] = b.substitute(b.read[i], solved)
+	}
 }
 
 // substitute returns a copy of c without solved wires, and brings the solutions it uses up to date.
@@ -67,11 +70,12 @@ func (b *builder) choosePivot(sum Combination, uses []int32) int {
 	best, least := -1, int64(0)
 	for i, t := range sum {
 		kind := b.circuit.Gates[t.Wire].Kind
-		if kind == gates.Unit || kind == gates.Challenge || b.public[t.Wire] || late != b.circuit.IsLate(t.Wire) {
+		if kind == gates.Unit || kind == gates.Challenge || b.pinned[t.Wire] || late != b.circuit.IsLate(t.Wire) {
 			continue
 		}
 		cost := int64(uses[t.Wire])
-		if kind == gates.Input {
+		// A native back end commits to every wire that is left, and a limb is the cheapest of them.
+		if kind == gates.Input && !b.circuit.Native || kind == gates.Digits && b.circuit.Native {
 			cost += 1 << 32
 		}
 		if best < 0 || cost < least || cost == least && t.Wire > sum[best].Wire {

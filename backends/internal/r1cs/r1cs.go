@@ -33,6 +33,8 @@ type System struct {
 	// depend on: every earlier one that shares a row with a late one.
 	Challenge int
 	Committed []int
+	// Read holds the sums that BuildReading was asked for. They are not sorted.
+	Read []Combination
 }
 
 // Evaluate returns A, B and C of every row, in slices of at least the given length, or an error
