@@ -3,10 +3,13 @@ package ir_test
 import (
 	"errors"
 	"fmt"
+	"math"
+	"math/big"
 	"slices"
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/irtest"
 	"github.com/zkuc/zkuc/ir"
 )
@@ -98,6 +101,49 @@ func TestMachineEqualsInterpreterAtTheEdges(t *testing.T) {
 	}
 	if successes < seeds*runs/3 || successes > seeds*runs*19/20 {
 		t.Errorf("%d of %d runs succeeded, so values or errors were hardly compared", successes, seeds*runs)
+	}
+}
+
+// Random circuits seldom put the extreme values into each operation, so this does it for every pair of sizes.
+func TestMachineAtEachOverflow(t *testing.T) {
+	b := ir.NewBuilder("overflows")
+	emit := func(op ir.Op, args ...ir.Value) ir.Value {
+		op.Args = args
+		return testkit.Must(b.Emit(op))
+	}
+	wide := ir.Type{Len: 6, Lo: new(big.Int).Neg(field.Pow2(100)), Hi: field.Pow2(100)}
+	x, y := emit(ir.Op{Kind: ir.Input, Name: "x", Type: wide}), emit(ir.Op{Kind: ir.Input, Name: "y", Type: wide})
+	for _, kind := range []ir.Kind{ir.Add, ir.Sub, ir.Mul} {
+		emit(ir.Op{Kind: kind}, x, y)
+	}
+	for _, rows := range []int{1, 2, 3} {
+		emit(ir.Op{Kind: ir.MatMul, Rows: rows}, x, y)
+	}
+	joined := emit(ir.Op{Kind: ir.Concat, Rows: 1}, x, y)
+	emit(ir.Op{Kind: ir.Gap, Rows: 1}, joined)
+	for _, dims := range [][]ir.Dim{{{Size: 12}}, {{Size: 3, Stride: 1}, {Size: 4, Stride: 3}}} {
+		emit(ir.Op{Kind: ir.Fold, Layout: ir.Layout{Dims: dims}, Type: ir.Type{Len: 12}}, joined)
+	}
+	one := emit(ir.Op{Kind: ir.Const, Consts: field.Ints(1), Type: wide})
+	emit(ir.Op{Kind: ir.Divide}, x, emit(ir.Op{Kind: ir.Add}, one, emit(ir.Op{Kind: ir.Slice, Width: 62}, y)))
+	// Its interval fits in 64 bits, and its sum need not.
+	top := ir.Type{Len: 6, Lo: big.NewInt(0), Hi: big.NewInt(math.MaxInt64)}
+	emit(ir.Op{Kind: ir.Carry, Steps: 1}, emit(ir.Op{Kind: ir.Carried, Name: "z", Type: top, Rows: 1, Basis: "b"}), one)
+
+	var ends []ir.Vector
+	for _, n := range []int{0, 1, 2, 29, 30, 31, 32, 52, 53, 54, 59, 60, 61, 62, 63} {
+		for _, v := range []int64{-1 << n, ^(-1 << n)} {
+			ends = append(ends, ir.Vector{Small: slices.Repeat([]int64{v}, 6)})
+		}
+	}
+	c := b.Circuit()
+	m := c.NewMachine()
+	for _, x := range ends {
+		for _, y := range ends {
+			if !agree(t, c, m, map[string]ir.Vector{"x": x, "y": y, "z": ends[len(ends)-1]}) {
+				t.Fatal("the inputs were refused")
+			}
+		}
 	}
 }
 

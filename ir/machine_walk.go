@@ -86,12 +86,26 @@ func (w *walk) eachRow(visit func(first, position int)) {
 
 // scatter evaluates a Fold.
 func (w *walk) scatter(out, a []int64) {
+	if w.transposes(len(out)) {
+		// Nothing is summed, and reading out of order is faster than writing so.
+		n := w.columns.Size
+		gather(&walk{starts: w.starts, rows: Dim{Size: n, Stride: 1}, columns: Dim{Size: w.rows.Size, Stride: n}}, out, a)
+		return
+	}
 	clear(out)
+	stride := w.columns.Stride
 	w.eachRow(func(first, position int) {
-		for i, v := range a[first:][:w.columns.Size] {
-			out[position+i*w.columns.Stride] += v
+		for _, v := range a[first:][:w.columns.Size] {
+			out[position] += v
+			position += stride
 		}
 	})
+}
+
+// transposes reports whether the walk visits a whole matrix of that length, column by column.
+func (w *walk) transposes(length int) bool {
+	whole := len(w.starts) == 1 && w.rows.Size*w.columns.Size == length
+	return whole && w.rows.Stride == 1 && w.columns.Stride == w.rows.Size
 }
 
 func (w *walk) scatterWide(out, a []Element) {
