@@ -93,7 +93,8 @@ func inferCarry(op *Op, a []Type) (Type, error) {
 		return Type{}, errors.New("an integer cannot be carried with an increment of field elements")
 	}
 	if start := startType(carried, increment, op.Steps); start.Lo.Cmp(start.Hi) > 0 {
-		return Type{}, fmt.Errorf("%d increments can leave the carried interval from any start; widen it, or clamp the increment", op.Steps)
+		return Type{}, fmt.Errorf(
+			"%d increments can leave the carried interval from any start; widen it, or clamp the increment", op.Steps)
 	}
 	return carried, nil
 }

@@ -130,9 +130,10 @@ func TestMachineAtEachOverflow(t *testing.T) {
 	top := ir.Type{Len: 6, Lo: big.NewInt(0), Hi: big.NewInt(math.MaxInt64)}
 	emit(ir.Op{Kind: ir.Carry, Steps: 1}, emit(ir.Op{Kind: ir.Carried, Name: "z", Type: top, Rows: 1, Basis: "b"}), one)
 
+	largest := ir.Vector{Small: slices.Repeat([]int64{math.MaxInt64}, 6)}
 	var ends []ir.Vector
 	for _, n := range []int{0, 1, 2, 29, 30, 31, 32, 52, 53, 54, 59, 60, 61, 62, 63} {
-		for _, v := range []int64{-1 << n, ^(-1 << n)} {
+		for _, v := range []int64{-1 << n, ^(-1 << n), -1 << n / 3} {
 			ends = append(ends, ir.Vector{Small: slices.Repeat([]int64{v}, 6)})
 		}
 	}
@@ -140,7 +141,7 @@ func TestMachineAtEachOverflow(t *testing.T) {
 	m := c.NewMachine()
 	for _, x := range ends {
 		for _, y := range ends {
-			if !agree(t, c, m, map[string]ir.Vector{"x": x, "y": y, "z": ends[len(ends)-1]}) {
+			if !agree(t, c, m, map[string]ir.Vector{"x": x, "y": y, "z": largest}) {
 				t.Fatal("the inputs were refused")
 			}
 		}
