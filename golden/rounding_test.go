@@ -2,6 +2,7 @@ package golden_test
 
 import (
 	"math"
+	"regexp"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -37,5 +38,47 @@ func TestVersion2FollowsTheReference(t *testing.T) {
 				t.Errorf("the weights moved by %v, and are %v from the reference's:\n%s", moved, distance, text)
 			}
 		}
+	}
+}
+
+func sharedVersion2(t *testing.T, name, rate, batch string) (*models.Learner, *golden.Reference, []models.Row) {
+	t.Helper()
+	text := testkit.ReadShared(t, "specs", name+".yaml")
+	for key, value := range map[string]string{"learning_rate": rate, "batch": batch} {
+		if value != "" {
+			text = regexp.MustCompile(key+`: [0-9.]+`).ReplaceAll(text, []byte(key+": "+value))
+		}
+	}
+	l, reference := setUpVersion2(text)
+	return l, reference, testkit.Must(l.Spec().LoadData(testkit.SharedTable(t, name), models.ReadOptions{})).Rows
+}
+
+func score(spec *models.Spec, rows []models.Row, predictions [][]float64) float64 {
+	s, _, err := golden.Score(spec, rows, predictions)
+	return testkit.Must(s, err)
+}
+
+var smallSpecs = []string{"paper-lr", "paper-nn", "diabetes", "wine", "cancer", "iris", "digits", "emotions"}
+
+func TestVersion2ScoresAsTheReferenceOnTheSharedSpecs(t *testing.T) {
+	t.Parallel()
+	for _, name := range smallSpecs {
+		l, reference, rows := sharedVersion2(t, name, "", "")
+		steps := l.Spec().Schedule(len(rows), 0)
+		got, want := testkit.Must(l.Train(rows, steps, nil)).Weights, reference.Train(rows, steps, l.InitialWeights(), nil)
+		fixed := score(l.Spec(), rows, testkit.Must(l.Predict(rows, got)))
+		float := score(l.Spec(), rows, reference.Predict(rows, want))
+		t.Logf("%s: %.4f against %.4f", name, fixed, float)
+		if math.Abs(fixed-float) > 0.005 {
+			t.Errorf("%s is too far from the reference", name)
+		}
+	}
+}
+
+func TestEveryKindProvesTheReferencesStepInVersion2(t *testing.T) {
+	t.Parallel()
+	for i, kind := range testkit.Kinds {
+		l, reference := setUpVersion2(kind.Spec("optimizer: msgd, batch: 2, learning_rate: 0.3, epochs: 1", kind.Masks()))
+		provesTheReferencesStep(t, backends[2*(i%2)], l, reference, masked(l.Spec(), 4)[:2])
 	}
 }

@@ -100,6 +100,22 @@ func (l *Learner) Packed(batch Batch) []frontend.Packed {
 
 // EncodeBatch fills the inputs of [Learner.DeclareBatch]. Slots beyond the rows are absent.
 func (l *Learner) EncodeBatch(inputs ir.Inputs, prefix string, rows []Row, slots int) error {
+	values := vectors{}
+	err := l.encodeBatch(values, prefix, rows, slots)
+	values.addTo(inputs)
+	return err
+}
+
+// vectors is a circuit's inputs as an [ir.Machine] takes them.
+type vectors map[string]ir.Vector
+
+func (v vectors) addTo(inputs ir.Inputs) {
+	for name, vector := range v {
+		inputs[name] = vector.Elements()
+	}
+}
+
+func (l *Learner) encodeBatch(inputs vectors, prefix string, rows []Row, slots int) error {
 	s := l.spec
 	if err := l.encodeFeatures(inputs, prefix, rows, slots); err != nil {
 		return err
@@ -117,7 +133,7 @@ func (l *Learner) EncodeBatch(inputs ir.Inputs, prefix string, rows []Row, slots
 	return nil
 }
 
-func (l *Learner) encodeFeatures(inputs ir.Inputs, prefix string, rows []Row, slots int) error {
+func (l *Learner) encodeFeatures(inputs vectors, prefix string, rows []Row, slots int) error {
 	if err := l.spec.checkRows(rows, slots); err != nil {
 		return err
 	}
@@ -147,12 +163,12 @@ func (s *Spec) checkRows(rows []Row, slots int) error {
 
 func outsideUnit(v float64) bool { return !(v >= -1 && v <= 1) }
 
-func encode(format frontend.Format, rows []Row, slots, width int, values func(*Row) []float64) []ir.Element {
+func encode(format frontend.Format, rows []Row, slots, width int, values func(*Row) []float64) ir.Vector {
 	flat := make([]float64, slots*width)
 	for i := range rows {
 		copy(flat[i*width:(i+1)*width], values(&rows[i]))
 	}
-	return format.Encode(flat...)
+	return format.EncodeVector(flat...)
 }
 
 // declareMasked adds the rules' bits as secret inputs, and applies them.
@@ -168,15 +184,15 @@ func (l *Learner) declareMasked(b *frontend.Builder, prefix string, batch Batch)
 }
 
 // encodeMasked fills the inputs of DeclareBatch and declareMasked.
-func (l *Learner) encodeMasked(inputs ir.Inputs, prefix string, rows []Row, slots int) error {
-	if err := l.EncodeBatch(inputs, prefix, rows, slots); err != nil {
+func (l *Learner) encodeMasked(inputs vectors, prefix string, rows []Row, slots int) error {
+	if err := l.encodeBatch(inputs, prefix, rows, slots); err != nil {
 		return err
 	}
 	if err := l.checkMasks(rows); err != nil {
 		return err
 	}
 	for _, rule := range l.rules {
-		inputs[prefix+"mask_"+rule.Name] = rule.Encode(rows, slots)
+		inputs[prefix+"mask_"+rule.Name] = rule.vector(rows, slots)
 	}
 	return nil
 }

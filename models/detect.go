@@ -69,5 +69,8 @@ func (l *Learner) DetectCircuit() (*ir.Circuit, error) {
 func (l *Learner) DetectInputs(rows, watched []Row, weights Opening) (ir.Inputs, error) {
 	inputs := ir.Inputs{weightsBefore: l.weights.Encode(weights.Weights...), blinderBefore: {weights.Blinder}}
 	freshBlinders(inputs, "blinder_batch", "blinder_masks", "blinder_watched")
-	return inputs, errors.Join(l.encodeMasked(inputs, "", rows, l.spec.Batch), l.EncodeBatch(inputs, "watched_", watched, l.spec.Detection.PageRows))
+	batch := vectors{}
+	err := l.encodeMasked(batch, "", rows, l.spec.Batch)
+	batch.addTo(inputs)
+	return inputs, errors.Join(err, l.EncodeBatch(inputs, "watched_", watched, l.spec.Detection.PageRows))
 }

@@ -63,7 +63,22 @@ func forget(spec *models.Spec, mask string, seed uint64) (rows, twins []models.R
 	return rows, twins
 }
 
+// inBothVersions runs a test with a maker of learners for each circuit version.
+func inBothVersions(t *testing.T, test func(t *testing.T, learner func([]byte) *models.Learner)) {
+	t.Helper()
+	t.Run("version 1", func(t *testing.T) { test(t, learner) })
+	t.Run("version 2", func(t *testing.T) { test(t, version2) })
+}
+
+func version2(text []byte) *models.Learner {
+	return testkit.Must(models.New(parseSpec(text), models.Options{CircuitVersion: 2}))
+}
+
 func TestForgottenValuesChangeNoBitOfTheWeights(t *testing.T) {
+	inBothVersions(t, forgottenValuesChangeNoBit)
+}
+
+func forgottenValuesChangeNoBit(t *testing.T, learner func([]byte) *models.Learner) {
 	for _, kind := range testkit.Kinds {
 		for n, optimizer := range []string{"msgd, batch: 4", "sgd", "bgd, batch: 3"} {
 			for _, mask := range strings.Split(kind.Masks(), ", ") {
@@ -114,9 +129,15 @@ func TestAStepWithNoKeptRowChangesNothing(t *testing.T) {
 
 // Train splits a step in two circuits, and the step circuit does not.
 func TestStepCircuitAgreesWithTrainAndChains(t *testing.T) {
+	inBothVersions(t, stepCircuitAgreesWithTrain)
+}
+
+func stepCircuitAgreesWithTrain(t *testing.T, learner func([]byte) *models.Learner) {
 	for _, kind := range testkit.Kinds {
 		for training, steps := range map[string][][]int{
-			testkit.Minibatches + ", steps_per_proof: 3":                            {{0, 1, 2, 3}, {4, 5, 6}},
+			testkit.Minibatches + ", steps_per_proof: 3": {{0, 1, 2, 3}, {4, 5, 6}},
+			// Under version 2 this is a run of two steps, and one of an empty step.
+			testkit.Minibatches + ", steps_per_proof: 3, weight_decay: 0.02":        {{0, 1, 2, 3}, {4, 5, 6}, {}},
 			"optimizer: bgd, batch: 3, max_rows: 8, learning_rate: 0.37, epochs: 1": {{0, 1, 2, 3, 4, 5, 6}},
 		} {
 			l := learner(kind.Spec(training, kind.Masks()))
@@ -150,7 +171,9 @@ func TestWeightsSaturateAndTrainSaysWhere(t *testing.T) {
 	}
 }
 
-func TestNetworksOfAnyDepthCompile(t *testing.T) {
+func TestNetworksOfAnyDepthCompile(t *testing.T) { inBothVersions(t, networksOfAnyDepthCompile) }
+
+func networksOfAnyDepthCompile(t *testing.T, learner func([]byte) *models.Learner) {
 	for _, activation := range []string{"relu", "leaky_relu", "tanh"} {
 		model := "kind: mlp, hidden: [" + strings.Repeat("8, ", 32) + "], activation: " + activation
 		l := learner(testkit.Kind{Name: "deep", Label: testkit.Regression, Model: model}.Spec(testkit.Minibatches, "feature"))

@@ -70,7 +70,7 @@ func (p *Pass) mask(rows []Row) (ir.Vector, error) {
 	if err := p.masking.Run(inputs); err != nil {
 		return ir.Vector{}, err
 	}
-	return p.masking.Value(table.masking.Public()[0].Value), nil
+	return onlyOutput(table.masking, p.masking), nil
 }
 
 // Step trains on up to a batch of encoded rows; the other slots are padding. After

@@ -32,10 +32,10 @@ func (l *Learner) PredictFrom(rows RowSource, ensemble ...[]float64) ([][]float6
 	}
 	b := l.NewBuilder("predictions")
 	masked, _ := l.declareMasked(b, "", l.DeclareBatch(b, "", slots))
-	inputs, members := ir.Inputs{}, make([]frontend.Tensor, len(ensemble))
+	inputs, members := vectors{}, make([]frontend.Tensor, len(ensemble))
 	for i, weights := range ensemble {
 		members[i] = l.DeclareWeights(b, member("weights", i, len(ensemble)))
-		inputs[member("weights", i, len(ensemble))] = l.weights.Encode(weights...)
+		inputs[member("weights", i, len(ensemble))] = l.weights.EncodeVector(weights...)
 	}
 	b.Output("prediction", l.mean(masked.Features, members).Named(l.model.result()).Reshape(slots, l.spec.Outputs()))
 	c, err := b.Compile()
@@ -43,15 +43,15 @@ func (l *Learner) PredictFrom(rows RowSource, ensemble ...[]float64) ([][]float6
 		return nil, err
 	}
 	var out [][]float64
+	machine := c.NewMachine()
 	for chunk := range slices.Chunk(schedule.InOrder(rows.Len()), slots) {
 		if err := l.encodeMasked(inputs, "", l.unlabeled(pick(rows, chunk)), slots); err != nil {
 			return nil, err
 		}
-		w, err := c.Run(inputs)
-		if err != nil {
+		if err := machine.Run(inputs); err != nil {
 			return nil, err
 		}
-		out = slices.AppendSeq(out, slices.Chunk(l.weights.Decode(w.Public()), l.spec.Outputs()))
+		out = slices.AppendSeq(out, slices.Chunk(l.weights.DecodeVector(onlyOutput(c, machine)), l.spec.Outputs()))
 	}
 	return out[:rows.Len()], nil
 }
@@ -113,7 +113,10 @@ func (l *Learner) PredictInputs(row Row, ensemble ...Opening) (ir.Inputs, error)
 		inputs[member("weights", i, len(ensemble))] = l.weights.Encode(o.Weights...)
 		inputs[member("blinder", i, len(ensemble))] = []ir.Element{o.Blinder}
 	}
-	return inputs, l.encodeFeatures(inputs, "", l.unlabeled([]Row{row}), 1)
+	features := vectors{}
+	err := l.encodeFeatures(features, "", l.unlabeled([]Row{row}), 1)
+	features.addTo(inputs)
+	return inputs, err
 }
 
 // DecodePrediction reads the public signals of a valid [Learner.PredictCircuit] proof, in scaled units.

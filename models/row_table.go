@@ -56,7 +56,7 @@ func (l *Learner) declareJoined(b *frontend.Builder) Batch {
 }
 
 // maskingInputs fills the masking circuit for up to a batch of rows.
-func (t *rowTable) maskingInputs(rows []Row) (map[string]ir.Vector, error) {
+func (t *rowTable) maskingInputs(rows []Row) (vectors, error) {
 	s := t.spec
 	if err := s.checkRows(rows, s.Batch); err != nil {
 		return nil, err
@@ -72,7 +72,7 @@ func (t *rowTable) maskingInputs(rows []Row) (map[string]ir.Vector, error) {
 			present[i] = 1
 		}
 	}
-	inputs := map[string]ir.Vector{
+	inputs := vectors{
 		"features": s.joinedFeatures(rows),
 		"labels":   s.Labels[0].format().EncodeVector(labels...),
 		"present":  {Small: present},

@@ -125,10 +125,10 @@ func (l *Learner) StepInputs(rows []Row, before Opening) (ir.Inputs, Opening, er
 	if len(rows) > l.StepRows() {
 		return nil, Opening{}, fmt.Errorf("%d rows were given, and the step circuit holds %d; for bgd, raise training.max_rows and compile again", len(rows), l.StepRows())
 	}
-	inputs := ir.Inputs{weightsBefore: l.weights.Encode(before.Weights...)}
+	values := vectors{weightsBefore: l.weights.EncodeVector(before.Weights...)}
 	batches := append(slices.Collect(slices.Chunk(rows, l.spec.Batch)), make([][]Row, l.chunks())...)
 	for i := range l.chunks() {
-		if err := l.encodeMasked(inputs, l.chunkPrefix(i), batches[i], l.spec.Batch); err != nil {
+		if err := l.encodeMasked(values, l.chunkPrefix(i), batches[i], l.spec.Batch); err != nil {
 			return nil, Opening{}, err
 		}
 	}
@@ -136,11 +136,13 @@ func (l *Learner) StepInputs(rows []Row, before Opening) (ir.Inputs, Opening, er
 	if err != nil {
 		return nil, Opening{}, err
 	}
-	w, err := c.Run(inputs)
-	if err != nil {
+	machine := c.NewMachine()
+	if err := machine.Run(values); err != nil {
 		return nil, Opening{}, err
 	}
-	opening := Opening{Weights: l.weights.Decode(w.Public()), Blinder: frontend.NewBlinder()}
+	opening := Opening{Weights: l.weights.DecodeVector(onlyOutput(c, machine)), Blinder: frontend.NewBlinder()}
+	inputs := ir.Inputs{}
+	values.addTo(inputs)
 	freshBlinders(inputs, "blinder_batch", "blinder_masks")
 	inputs[blinderBefore], inputs[blinderAfter] = []ir.Element{before.Blinder}, []ir.Element{opening.Blinder}
 	return inputs, opening, nil

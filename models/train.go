@@ -24,7 +24,8 @@ type Trained struct {
 	Saturated []Saturation
 }
 
-// Saturation says that weights of a layer reached the spec's weight_bound.
+// Saturation says that weights of a layer reached the spec's weight_bound. Under circuit version 2
+// only the steps that end a run are counted.
 type Saturation struct {
 	Layer     string
 	FirstStep int // from 1
@@ -93,7 +94,8 @@ func (t *Trained) noteSaturation(layer string, step int) {
 // The sums are exact, so the split changes no bit.
 type stepper struct {
 	*Learner
-	gradient, update *ir.Circuit
+	gradient, update  *ir.Circuit
+	summing, updating *ir.Machine
 }
 
 func (l *Learner) newStepper(rows int) (s stepper, err error) {
@@ -111,35 +113,48 @@ func (l *Learner) newStepper(rows int) (s stepper, err error) {
 	chunks := (rows + l.spec.Batch - 1) / l.spec.Batch
 	total := g.Declare(u, chunks, func(i int) string { return fmt.Sprint("sum", i) })
 	u.Output("after", l.Update(l.DeclareWeights(u, weightsBefore), total, rows))
-	s.update, err = u.Compile()
-	return s, err
+	if s.update, err = u.Compile(); err != nil {
+		return s, err
+	}
+	s.summing, s.updating = s.gradient.NewMachine(), s.update.NewMachine()
+	return s, nil
 }
 
 func (s stepper) step(rows RowSource, indices []int, weights []float64) ([]float64, error) {
-	encoded := s.weights.Encode(weights...)
-	totals := ir.Inputs{weightsBefore: encoded}
+	encoded := s.weights.EncodeVector(weights...)
+	totals := vectors{weightsBefore: encoded}
 	for _, signal := range s.gradient.Public() {
-		totals[signal.Name] = make([]ir.Element, signal.Len)
+		totals[signal.Name] = ir.Vector{Small: make([]int64, signal.Len)}
 	}
 	for chunk := range slices.Chunk(indices, s.spec.Batch) {
-		inputs := ir.Inputs{weightsBefore: encoded}
+		inputs := vectors{weightsBefore: encoded}
 		if err := s.encodeMasked(inputs, "", pick(rows, chunk), s.spec.Batch); err != nil {
 			return nil, err
 		}
-		w, err := s.gradient.Run(inputs)
-		if err != nil {
+		if err := s.summing.Run(inputs); err != nil {
 			return nil, err
 		}
 		for _, signal := range s.gradient.Public() {
-			total := totals[signal.Name]
-			for i, v := range w.Value(signal.Value) {
-				total[i].Add(&total[i], &v)
+			sum := s.summing.Value(signal.Value)
+			if len(indices) > s.spec.Batch {
+				sum = plus(totals[signal.Name], sum)
 			}
+			totals[signal.Name] = sum
 		}
 	}
-	w, err := s.update.Run(totals)
-	if err != nil {
+	if err := s.updating.Run(totals); err != nil {
 		return nil, err
 	}
-	return s.weights.Decode(w.Public()), nil
+	return s.weights.DecodeVector(onlyOutput(s.update, s.updating)), nil
 }
+
+// plus adds in the field, where a sum cannot overflow, and reuses total's memory.
+func plus(total, more ir.Vector) ir.Vector {
+	sum := total.Elements()
+	for i, v := range more.Elements() {
+		sum[i].Add(&sum[i], &v)
+	}
+	return ir.Vector{Wide: sum}
+}
+
+func onlyOutput(c *ir.Circuit, m *ir.Machine) ir.Vector { return m.Value(c.Public()[0].Value) }

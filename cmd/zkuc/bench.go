@@ -54,6 +54,7 @@ func benchCommand(c *console) *cobra.Command {
 	flags.IntVar(&f.Runs, "runs", 5, "proofs on each back end")
 	flags.IntVar(&f.BuildRuns, "setup-runs", 3, "compilations and set-ups on each back end")
 	choice(command, &f.circuit, "circuit", workdir.Step, `"step", "predict" or "detect"`, workdir.Step, workdir.Predict, workdir.Detect)
+	versionFlag(command, &f.CircuitVersion, "each target's")
 	flags.BoolVar(&f.paper, "paper", false, "redo the paper's experiments, in place of a spec")
 	flags.IntSliceVar(&f.batches, "batches", []int{20, 30, 40, 50}, "the batch sizes of --paper")
 	choice(command, &f.baseline, "baseline", "", `also measure the hand-written circuit "lr" or "nn", at the spec's batch size`, "lr", "nn")

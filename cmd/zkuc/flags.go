@@ -51,9 +51,17 @@ func backendFlags(command *cobra.Command, s *folder.Settings, targets ...string)
 	choice(command, &s.RangeChecks, "range-checks", "", `"lookups", the default where the target has them, or "bits"`, folder.Lookups, folder.Bits)
 }
 
+func versionFlag(command *cobra.Command, version *int, fallback string) {
+	command.Flags().IntVar(version, "circuit-version", 0,
+		"1 rounds every weight in every step, and 2 the error signals (default: "+fallback+")")
+}
+
 func circuitFlags(command *cobra.Command, s *folder.Settings) {
 	backendFlags(command, s, backends.Targets.Names()...)
-	choice(command, &s.Circuit, "circuit", "", `"step", "predict", "detect", or "unlearn" for all that a project needs`, workdir.Step, workdir.Predict, workdir.Detect, workdir.Unlearn)
+	choice(command, &s.Circuit, "circuit", "",
+		`"step", "predict", "detect", "segment", "settle", or "unlearn" for all that a project needs`,
+		workdir.Step, workdir.Predict, workdir.Detect, workdir.Segment, workdir.Settle, workdir.Unlearn)
+	versionFlag(command, &s.CircuitVersion, "the target's")
 	command.Flags().IntVar(&s.Steps, "steps", 0, "training steps in one proof of the step circuit")
 }
 

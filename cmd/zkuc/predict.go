@@ -77,13 +77,16 @@ func predictRows(c *console, l *models.Learner, rows models.RowSource, first int
 func predictCommand(c *console) *cobra.Command {
 	flags := tableFlags{ReadOptions: models.ReadOptions{Unlabeled: true}}
 	var dir string
-	var row int
+	var row, version int
 	var prover backend.ProverChoice
 	command := c.command("predict MODEL DATA", "Predict with a model from `zkuc train -o`, with or without a proof", `  zkuc predict model.json new.csv
   zkuc compile spec.yaml --circuit predict -o serve && zkuc setup serve --dev
   zkuc predict model.json new.csv --row 3 --prove serve && zkuc verify serve`, 2, 2, func(args []string) error {
 		model, err := workdir.LoadModel(args[0])
 		if err != nil {
+			return err
+		}
+		if model.Learner, err = models.New(model.Learner.Spec(), models.Options{CircuitVersion: version}); err != nil {
 			return err
 		}
 		data, err := flags.open(c, model.Learner.Spec(), args[1])
@@ -100,7 +103,8 @@ func predictCommand(c *console) *cobra.Command {
 			Proof      *proved `json:"proof,omitempty"`
 		}{Commitment: model.Commitment}
 		if dir != "" {
-			if out.Proof, err = provePrediction(c, dir, workdir.Subject{Data: data, Model: model, FirstRow: first}, prover); err != nil {
+			subject := workdir.Subject{Data: data, Model: model, FirstRow: first}
+			if out.Proof, err = provePrediction(c, dir, version, subject, prover); err != nil {
 				return err
 			}
 		}
@@ -112,17 +116,21 @@ func predictCommand(c *console) *cobra.Command {
 	flags.add(command)
 	command.Flags().IntVar(&row, "row", 0, "predict for this row alone (with --prove, the default is 1)")
 	command.Flags().StringVar(&dir, "prove", "", "prove the prediction into this `folder` of the predict circuit; the row's features become public")
+	versionFlag(command, &version, "the folder's; both predict alike")
 	zkeyFlags(command, &prover)
 	return command
 }
 
-func provePrediction(c *console, dir string, subject workdir.Subject, prover backend.ProverChoice) (*proved, error) {
+func provePrediction(c *console, dir string, version int, subject workdir.Subject, prover backend.ProverChoice) (*proved, error) {
 	d, err := workdir.Open(dir)
 	if err != nil {
 		return nil, err
 	}
 	if d.Circuit != workdir.Predict {
 		return nil, fmt.Errorf("%s: holds the %s circuit; compile with --circuit predict", dir, d.Circuit)
+	}
+	if version != 0 && version != d.CircuitVersion {
+		return nil, fmt.Errorf("%s: holds circuit version %d; compile with --circuit-version %d", dir, d.CircuitVersion, version)
 	}
 	if err := afford(c, d.Dir, folder.Proving); err != nil {
 		return nil, err

@@ -31,6 +31,9 @@ func (f *subjectFlags) load(c *console, dir, table string, task folder.Task) (d 
 	if d, err = workdir.Open(dir); err != nil {
 		return nil, s, err
 	}
+	if err := d.OneInstance(); err != nil {
+		return nil, s, err
+	}
 	if err := afford(c, d.Dir, task); err != nil {
 		return nil, s, err
 	}

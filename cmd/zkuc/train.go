@@ -15,18 +15,19 @@ import (
 	"github.com/zkuc/zkuc/models"
 )
 
-func loadLearner(path string) (*models.Learner, error) {
+func loadLearner(path string, version int) (*models.Learner, error) {
 	spec, err := models.LoadSpec(path)
 	if err != nil {
 		return nil, err
 	}
-	return models.New(spec, models.Options{})
+	return models.New(spec, models.Options{CircuitVersion: version})
 }
 
 type trainFlags struct {
 	tableFlags
 	test, out, export, html string
 	seed                    uint64
+	version                 int
 }
 
 func trainCommand(c *console) *cobra.Command {
@@ -34,11 +35,12 @@ func trainCommand(c *console) *cobra.Command {
 	command := c.command("train SPEC DATA", "Train without a proof, in fixed point and in floats", `  zkuc train spec.yaml table.csv --test held-out.csv
   zkuc train spec.yaml table.csv --mask request.yaml --html training.html
   zkuc train spec.yaml table.csv -o model.json --export weights.json
+  zkuc train spec.yaml table.csv --circuit-version 2
   zkuc train spec.yaml table.csv --export model.onnx`, 2, 2, func(args []string) error {
 		if err := spareInputs([]string{f.out, f.export, f.html}, args[0], args[1], f.test, f.mask); err != nil {
 			return err
 		}
-		l, err := loadLearner(args[0])
+		l, err := loadLearner(args[0], f.version)
 		if err != nil {
 			return err
 		}
@@ -58,9 +60,11 @@ func trainCommand(c *console) *cobra.Command {
 			HeldOut    *heldOutReport `json:"held_out,omitempty"`
 			Warnings   []string       `json:"warnings"`
 			Commitment string         `json:"commitment,omitempty"`
-		}{last, t.table, t.heldOut, last.Warnings(), commitment})
+			Version    int            `json:"circuit_version"`
+		}{last, t.table, t.heldOut, last.Warnings(), commitment, l.CircuitVersion()})
 	})
 	f.addWithMask(command)
+	versionFlag(command, &f.version, "1")
 	command.Flags().StringVar(&f.test, "test", "", "score on this `table`, not on the training rows")
 	command.Flags().Uint64Var(&f.seed, "seed", 0, "the seed of the schedule")
 	outFlag(command, &f.out, "save the model, with the opening of its commitment, to this secret `file`")
@@ -156,7 +160,7 @@ func thresholdCommand(c *console) *cobra.Command {
 	var flags tableFlags
 	var noise float64
 	command := c.command("threshold SPEC DATA", "Choose a detection threshold from your data", "  zkuc threshold spec.yaml table.csv --noise 0.01", 2, 2, func(args []string) error {
-		l, err := loadLearner(args[0])
+		l, err := loadLearner(args[0], models.CircuitVersion)
 		if err != nil {
 			return err
 		}

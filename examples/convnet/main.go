@@ -33,7 +33,6 @@ data: {features: [`+pixels.String()+`], label: {name: stripes, classes: [across,
 model: {kind: custom, init_seed: 1, weight_bound: 4}
 training: {optimizer: msgd, batch: 2, learning_rate: 0.25, epochs: 6}
 masks: [sample]`)))
-	learner := example.Must(models.New(spec, models.Options{Model: &network}))
 
 	rows := make([]models.Row, 12)
 	for i := range rows {
@@ -43,6 +42,14 @@ masks: [sample]`)))
 			rows[i].Features = append(rows[i].Features, float64((along+i/2)%3-1))
 		}
 	}
+	for _, version := range []int{1, 2} {
+		fmt.Println("circuit version", version)
+		trainAndProve(example.Must(models.New(spec, models.Options{Model: &network, CircuitVersion: version})), rows)
+	}
+}
+
+func trainAndProve(learner *models.Learner, rows []models.Row) {
+	spec := learner.Spec()
 	trained := example.Must(learner.Train(rows, spec.Schedule(len(rows), 0), nil))
 	for _, p := range example.Must(learner.Predict(rows[:2], trained.Weights)) {
 		fmt.Println("predicted:", spec.DescribeOutputs(p))

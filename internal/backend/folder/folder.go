@@ -48,9 +48,10 @@ func Plan(path string, targets backend.Table, settings Settings, source Source) 
 	if err != nil {
 		return nil, err
 	}
+	settings.CircuitVersion = source.CircuitVersion
 	newDir := func(path, circuit string) *Dir {
 		d := &Dir{Path: path, Spec: source.Spec, Backend: target, build: source.IR}
-		d.Summary = Summary{Settings: settings, CircuitVersion: source.CircuitVersion}
+		d.Summary = Summary{Settings: settings}
 		d.Circuit = circuit
 		return d
 	}

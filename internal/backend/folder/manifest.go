@@ -27,8 +27,7 @@ type Signal struct {
 // Summary describes one compiled circuit.
 type Summary struct {
 	Settings
-	CircuitVersion int    `json:"circuit_version"`
-	Digest         string `json:"digest,omitempty"`
+	Digest string `json:"digest,omitempty"`
 	backend.Stats
 	Signals []Signal `json:"public_signals,omitempty"`
 }
@@ -121,7 +120,7 @@ func Open(path string, targets backend.Table, newestVersion int, read func(Manif
 		if err != nil {
 			return nil, err
 		}
-		if own.Settings != member.Settings || own.CircuitVersion != m.CircuitVersion || own.Spec != m.Spec {
+		if own.Settings != member.Settings || own.Spec != m.Spec {
 			return nil, fmt.Errorf("%s: was compiled apart from the rest of %s; compile them again", member.Path, path)
 		}
 		member.adopt(own)

@@ -20,6 +20,8 @@ type Settings struct {
 	RangeChecks string `json:"range_checks"`
 	Circuit     string `json:"circuit"`
 	Steps       int    `json:"steps,omitempty"`
+	// CircuitVersion is for whoever makes the [Source] to read. A folder records that of its source.
+	CircuitVersion int `json:"circuit_version"`
 }
 
 // SettingsOf is the inverse of [Settings.Options].

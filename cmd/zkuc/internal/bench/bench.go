@@ -83,6 +83,8 @@ type Options struct {
 	Backends []string
 	// Runs counts the proofs, and BuildRuns the compilations and set-ups.
 	Runs, BuildRuns int
+	// CircuitVersion is 0 for each target's own.
+	CircuitVersion int
 	// NodeModules holds circomlib, for the baseline.
 	NodeModules string
 	Progress    func(done, total int)

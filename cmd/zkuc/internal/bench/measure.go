@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 
 	"github.com/zkuc/zkuc/backends"
 	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
@@ -75,6 +76,7 @@ func (r *runner) plan(c Case, dir string) (rows []*Row, err error) {
 	for _, name := range r.Backends {
 		e := all[slices.IndexFunc(all, func(e entry) bool { return e.Name == name })] // Run has checked the name
 		settings := folder.SettingsOf(e.target, e.Options, c.Circuit)
+		settings.CircuitVersion = r.CircuitVersion
 		if builds[settings] == nil {
 			builds[settings] = &build{dir: filepath.Join(dir, settings.Target+"-"+settings.RangeChecks), settings: settings}
 		}
@@ -125,7 +127,8 @@ func (r *runner) make(ctx context.Context, b *build) error {
 		}
 	} else {
 		a, err := r.zkuc(ctx, parent, "compile", "spec.yaml", "-o", b.dir,
-			"--target", b.settings.Target, "--range-checks", b.settings.RangeChecks, "--circuit", b.settings.Circuit)
+			"--target", b.settings.Target, "--range-checks", b.settings.RangeChecks, "--circuit", b.settings.Circuit,
+			"--circuit-version", strconv.Itoa(b.settings.CircuitVersion))
 		if err != nil {
 			return err
 		}

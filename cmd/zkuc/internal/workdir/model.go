@@ -13,7 +13,8 @@ import (
 
 const modelVersion = 1
 
-// modelFile is secret: it opens the commitment.
+// modelFile is secret: it opens the commitment. Weights and their commitment are alike in both circuit
+// versions, so it always states the first.
 type modelFile struct {
 	Version        int       `json:"version"`
 	CircuitVersion int       `json:"circuit_version"`

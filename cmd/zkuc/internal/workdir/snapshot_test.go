@@ -27,7 +27,7 @@ func compare(t *testing.T, name, got string) {
 	want := strings.Split(string(testkit.Fixture(t, name, []byte(got))), "\n")
 	for i, line := range strings.Split(got, "\n") {
 		if i >= len(want) || line != want[i] {
-			t.Fatalf("line %d of %s is now\n%s\nKeys and ledgers of circuit version 1 depend on these circuits; see docs/formats.md.", i+1, name, line)
+			t.Fatalf("line %d of %s is now\n%s\nKeys and ledgers depend on these circuits; see docs/formats.md.", i+1, name, line)
 		}
 	}
 }
@@ -52,6 +52,22 @@ func TestCircuitsOfVersion1AreUnchanged(t *testing.T) {
 		}
 	}
 	compare(t, "circuits-v1.txt", got)
+}
+
+func TestCircuitsOfVersion2AreUnchanged(t *testing.T) {
+	t.Parallel()
+	var got string
+	for _, kind := range testkit.Kinds {
+		text := kind.Spec(testkit.Minibatches+", weight_decay: 0.01", kind.Masks())
+		for _, settings := range lowerings {
+			settings.CircuitVersion = 2
+			got += describe(t, text, settings)
+		}
+		for _, circuit := range []string{workdir.Predict, workdir.Detect} {
+			got += describe(t, text, folder.Settings{Circuit: circuit, CircuitVersion: 2})
+		}
+	}
+	compare(t, "circuits-v2.txt", got)
 }
 
 func TestSharedSpecsAreUnchangedAndWithinTheirTargets(t *testing.T) {

@@ -32,6 +32,15 @@ type Witness struct {
 	After *models.Opening
 }
 
+// OneInstance refuses the circuits that no table's first batch is a witness of.
+func (d *Dir) OneInstance() error {
+	if !isInstanced(d.Circuit) {
+		return nil
+	}
+	return fmt.Errorf("%s: the %s circuit takes many instances at once, and is proved through the Go API; "+
+		"for one batch, compile with --circuit step", d.Path, d.Circuit)
+}
+
 // Witness runs the circuit on the subject's first rows.
 func (d *Dir) Witness(subject Subject) (*Witness, error) {
 	if err := d.Compiled(); err != nil {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/backends"
+	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/backend/folder"
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/ir"
@@ -21,6 +22,8 @@ const (
 	Step    = "step"
 	Predict = "predict"
 	Detect  = "detect"
+	Segment = "segment"
+	Settle  = "settle"
 	Unlearn = folder.Project
 )
 
@@ -37,7 +40,8 @@ func Plan(path string, spec *models.Spec, settings folder.Settings) (*Dir, error
 	if err != nil {
 		return nil, err
 	}
-	learner, source, err := sourceOf(spec, settings, target.Info().CircuitVersion)
+	settings.CircuitVersion = cmp.Or(settings.CircuitVersion, defaultVersion(settings.Circuit, target.Info()))
+	learner, source, err := sourceOf(spec, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -46,6 +50,24 @@ func Plan(path string, spec *models.Spec, settings folder.Settings) (*Dir, error
 		return nil, err
 	}
 	return &Dir{Dir: d, Learner: learner}, nil
+}
+
+// standsAlone reports whether a circuit is proved one instance at a time, outside any project.
+func standsAlone(circuit string) bool {
+	return circuit == Step || circuit == Predict || circuit == Detect
+}
+
+func isInstanced(circuit string) bool { return circuit == Segment || circuit == Settle }
+
+// defaultVersion is the target's, unless the circuit exists in one version only.
+func defaultVersion(circuit string, target backend.Info) int {
+	switch {
+	case standsAlone(circuit):
+		return target.CircuitVersion
+	case isInstanced(circuit):
+		return models.NewestCircuitVersion
+	}
+	return models.CircuitVersion
 }
 
 // Build is Plan and then Compile.
@@ -60,12 +82,12 @@ func Build(path string, spec *models.Spec, settings folder.Settings) (*Dir, erro
 // Open reads a folder that compile wrote.
 func Open(path string) (*Dir, error) {
 	var learner *models.Learner
-	d, err := folder.Open(path, backends.Targets, models.CircuitVersion, func(m folder.Manifest) (source folder.Source, err error) {
+	d, err := folder.Open(path, backends.Targets, models.NewestCircuitVersion, func(m folder.Manifest) (source folder.Source, err error) {
 		spec, err := models.ParseSpec(m.File+" (spec)", []byte(m.Spec))
 		if err != nil {
 			return source, err
 		}
-		learner, source, err = sourceOf(spec, m.Settings, m.CircuitVersion)
+		learner, source, err = sourceOf(spec, m.Settings)
 		if err != nil {
 			return source, fmt.Errorf("%s: %w", m.File, err)
 		}
@@ -77,9 +99,10 @@ func Open(path string) (*Dir, error) {
 	return &Dir{Dir: d, Learner: learner}, nil
 }
 
-func sourceOf(spec *models.Spec, settings folder.Settings, version int) (*models.Learner, folder.Source, error) {
+func sourceOf(spec *models.Spec, settings folder.Settings) (*models.Learner, folder.Source, error) {
+	version := settings.CircuitVersion
 	source := folder.Source{Spec: spec.Text(), CircuitVersion: version, Members: unlearn.CircuitNames(spec)}
-	circuits := append([]string{Step, Predict, Detect, Unlearn}, source.Members...)
+	circuits := append([]string{Step, Predict, Detect, Segment, Settle, Unlearn}, source.Members...)
 	switch {
 	case !slices.Contains(circuits, settings.Circuit):
 		return nil, source, fmt.Errorf("%q is not a circuit of this spec; %s",
@@ -87,11 +110,11 @@ func sourceOf(spec *models.Spec, settings folder.Settings, version int) (*models
 	case settings.Steps != 0 && settings.Circuit != Step:
 		return nil, source, errors.New("--steps belongs to the step circuit; " +
 			"for a project, set training.steps_per_proof in the spec")
-	case version != models.CircuitVersion:
-		return nil, source, fmt.Errorf("target %s asks for circuit version %d, and the models have version %d",
-			settings.Target, version, models.CircuitVersion)
+	case version != models.CircuitVersion && !standsAlone(settings.Circuit) && !isInstanced(settings.Circuit):
+		return nil, source, fmt.Errorf("the circuits of a project with keys have circuit version %d only; "+
+			"leave out --circuit-version", models.CircuitVersion)
 	}
-	learner, err := models.New(spec, models.Options{StepsPerProof: settings.Steps})
+	learner, err := models.New(spec, models.Options{StepsPerProof: settings.Steps, CircuitVersion: version})
 	source.IR = func(name string) (*ir.Circuit, error) { return circuitOf(learner, name) }
 	return learner, source, err
 }
@@ -104,42 +127,10 @@ func circuitOf(l *models.Learner, name string) (*ir.Circuit, error) {
 		return l.PredictCircuit(1)
 	case Detect:
 		return l.DetectCircuit()
+	case Segment:
+		return l.SegmentCircuit()
+	case Settle:
+		return l.SettleCircuit()
 	}
 	return unlearn.Circuit(l, name)
-}
-
-// Variants lists the circuits and lowerings that the settings leave open.
-func Variants(s folder.Settings, fixedTarget bool) (variants []folder.Settings) {
-	circuits := []string{Step, Predict, Detect, Unlearn}
-	if s.Circuit != "" || s.Steps != 0 {
-		circuits = []string{s.Circuit}
-	}
-	lowerings := []folder.Settings{s}
-	if !fixedTarget {
-		lowerings = distinctLowerings(s.RangeChecks)
-	}
-	for _, circuit := range circuits {
-		for _, variant := range lowerings {
-			variant.Circuit, variant.Steps = circuit, s.Steps
-			variants = append(variants, variant)
-		}
-	}
-	return variants
-}
-
-// distinctLowerings has those with the given range checks, or with both kinds if none is given.
-func distinctLowerings(rangeChecks string) (lowerings []folder.Settings) {
-	kinds := []string{folder.Lookups, folder.Bits}
-	if rangeChecks != "" {
-		kinds = []string{rangeChecks}
-	}
-	for _, target := range backends.Targets {
-		info := target.Info()
-		for _, kind := range kinds {
-			if !info.SharedLowering && (info.Lookups || kind != folder.Lookups) {
-				lowerings = append(lowerings, folder.Settings{Target: info.Name, RangeChecks: kind})
-			}
-		}
-	}
-	return lowerings
 }
