@@ -74,11 +74,3 @@ func TestVersion2ScoresAsTheReferenceOnTheSharedSpecs(t *testing.T) {
 		}
 	}
 }
-
-func TestEveryKindProvesTheReferencesStepInVersion2(t *testing.T) {
-	t.Parallel()
-	for i, kind := range testkit.Kinds {
-		l, reference := setUpVersion2(kind.Spec("optimizer: msgd, batch: 2, learning_rate: 0.3, epochs: 1", kind.Masks()))
-		provesTheReferencesStep(t, backends[2*(i%2)], l, reference, masked(l.Spec(), 4)[:2])
-	}
-}

@@ -47,3 +47,10 @@ func shared(t testing.TB, name string) (*models.Learner, *golden.Reference, *mod
 	l, reference := setUp(testkit.ReadShared(t, "specs", name+".yaml"))
 	return l, reference, testkit.Must(l.Spec().LoadData(testkit.SharedTable(t, name), models.ReadOptions{}))
 }
+
+func TestSlowEveryKindProvesTheReferencesStepInVersion2(t *testing.T) {
+	for i, kind := range testkit.Kinds {
+		l, reference := setUpVersion2(kind.Spec("optimizer: msgd, batch: 2, learning_rate: 0.3, epochs: 1", kind.Masks()))
+		provesTheReferencesStep(t, backends[i%len(backends)], l, reference, masked(l.Spec(), 4)[:2])
+	}
+}
