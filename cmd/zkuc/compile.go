@@ -124,6 +124,9 @@ func inspectCommand(c *console) *cobra.Command {
 				rows = append(rows, []string{part, strconv.Itoa(m.Parts[part]), fmt.Sprintf("%.0f%%", 100*float64(m.Parts[part])/float64(m.Constraints))})
 			}
 			c.table(append(rows, []string{"total", strconv.Itoa(m.Constraints), fmt.Sprintf("of a domain of %d", m.Domain)}))
+			for _, note := range m.Notes {
+				c.say("%s\n", text.Lines(note))
+			}
 		}
 		c.say("%s", text.Lines(listing))
 		return result(c, struct {
