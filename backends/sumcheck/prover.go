@@ -169,10 +169,13 @@ func (p *honest) perInstance(part *part, row func(in *instance) fr.Vector) []fr.
 }
 
 func (p *honest) constraints(part *part, at point) sumProver {
-	a := p.perInstance(part, func(in *instance) fr.Vector { return in.a.Elements() })
-	b := p.perInstance(part, func(in *instance) fr.Vector { return in.b.Elements() })
+	a := p.perInstance(part, func(in *instance) fr.Vector { return atLeastOne(in.a.Elements()) })
+	b := p.perInstance(part, func(in *instance) fr.Vector { return atLeastOne(in.b.Elements()) })
 	return newTables(a, b, at.shape(), &at, fr.Element{}).summed()
 }
+
+// atLeastOne gives a circuit without products a column of zeros.
+func atLeastOne(row fr.Vector) fr.Vector { return padded(row, max(len(row), 1), fr.Element{}) }
 
 func (p *honest) countBits(at point) sumProver {
 	var a, b []fr.Vector

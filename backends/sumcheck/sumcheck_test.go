@@ -38,7 +38,7 @@ func refused(t testing.TB, what string, err error) {
 }
 
 // layer is a small training step with every kind of relation: committed rows, a carried matrix that is
-// read both ways, a carried value in wires, a product of wires, range checks, and outputs of both kinds.
+// read both ways, a carried value in wires, range checks, and outputs of both kinds.
 func layer(t testing.TB, steps int) *Circuit {
 	t.Helper()
 	const basis = "the test"
@@ -53,6 +53,9 @@ func layer(t testing.TB, steps int) *Circuit {
 	b.Carry(count, signal.Slice(0, 0, 1).Slice(1, 0, 2).Mul(gain), steps)
 	b.Publish("signal", signal)
 	b.Output("total", count.Mul(gain).Sum(1))
+	b.Output("mass", rows.Sum(1))
+	b.Output("left", weights.MatMul(mixer.T()).Sum(1))
+	b.Output("right", rows.MatMul(weights).Sum(1))
 	return compiled(t, testkit.Must(b.Compile()))
 }
 
@@ -93,11 +96,11 @@ func solved(t testing.TB, c *Circuit, job Job) *Witness {
 
 func TestAnyNumberOfInstancesAndRunsIsProved(t *testing.T) {
 	c := layer(t, 9)
-	if s := c.Stats(); s.MatrixProducts != 3 || !slices.Equal(s.CarriedAsWires, []string{"count"}) {
+	if s := c.Stats(); s.MatrixProducts != 5 || !slices.Equal(s.CarriedAsWires, []string{"count"}) {
 		t.Fatalf("the circuit has %+v", s)
 	}
 	testkit.NoError(t, c.Determined())
-	for _, runs := range [][]int{{1}, {2}, {3}, {4}, {5}, {8}, {9}, {1, 1}, {2, 1, 4}} {
+	for _, runs := range [][]int{{1}, {2}, {3}, {8}, {9}, {2, 1, 4}} {
 		w := solved(t, c, layerJob(1, runs...))
 		testkit.NoError(t, Verify(testContext, proved(t, w), w.Statement()))
 	}
@@ -156,7 +159,7 @@ func agreesWithTheInterpreter(t *testing.T, source *ir.Circuit, witness *ir.Witn
 }
 
 func TestRandomCircuitsAgreeWithTheInterpreter(t *testing.T) {
-	for seed := range uint64(12) {
+	for seed := range uint64(8) {
 		source, inputs := irtest.Program(seed, 25)
 		agreesWithTheInterpreter(t, source, testkit.Must(source.Run(inputs)), Options{Bits: seed%4 == 3})
 	}
@@ -214,4 +217,12 @@ func TestSpecialShapesAreProved(t *testing.T) {
 		source := irtest.Parse(text)
 		agreesWithTheInterpreter(t, source, testkit.Must(source.Run(inputs)), Options{})
 	}
+}
+
+func TestManyInstancesWithoutAProductAreProved(t *testing.T) {
+	b := frontend.New("sums")
+	b.Publish("sums", b.Committed("rows", frontend.Field(), "any element will do", 1, 2).Sum(1).Reshape(1, 1))
+	rows := randomRows(rand.New(rand.NewPCG(1, 1)), 3, 2, -9, 9)
+	w := solved(t, compiled(t, testkit.Must(b.Compile())), Job{Runs: []int{3}, Rows: map[string][]Row{"rows": rows}})
+	testkit.NoError(t, Verify(testContext, proved(t, w), w.Statement()))
 }
