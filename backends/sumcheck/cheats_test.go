@@ -29,14 +29,15 @@ func bumpWire(c *Circuit, target gates.Wire) *liar {
 	}})))
 }
 
-// feeding returns the last gate of a kind that an output is computed from.
+// feeding returns the nearest gate of a kind that an output is computed from.
 func feeding(c *Circuit, output string, kind gates.Kind) gates.Wire {
 	isOutput := func(g gates.Gate) bool { return g.Kind == gates.Copy && c.op(g.Op).Name == output }
-	w := gates.Wire(slices.IndexFunc(c.lowered.Gates, isOutput))
-	for c.lowered.Gates[w].Kind != kind {
-		w = slices.Max(c.lowered.Gates[w].Operands())
+	copied := gates.Wire(slices.IndexFunc(c.lowered.Gates, isOutput))
+	nearest := []gates.Wire{copied, c.lowered.Gates[copied].A}
+	for c.lowered.Gates[nearest[0]].Kind != kind {
+		nearest = append(nearest[1:], c.lowered.Gates[nearest[0]].Operands()...)
 	}
-	return w
+	return nearest[0]
 }
 
 func wrongProduct(c *Circuit) *liar { return bumpWire(c, feeding(c, "total", gates.Product)) }

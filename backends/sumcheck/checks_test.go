@@ -69,7 +69,7 @@ func TestEveryCheckIsNeeded(t *testing.T) {
 
 	names, truthful := map[string]bool{}, liarFor(solved(t, c, layerJob(1, 2)))
 	testkit.NoError(t, attempt(truthful.layout, truthful, func(c check) bool { names[c.name] = true; return true }))
-	const kinds = 25
+	const kinds = 27
 	if len(names) != kinds {
 		t.Errorf("the verifier has %d kinds of check, and had %d: %v", len(names), kinds, slices.Sorted(maps.Keys(names)))
 	}

@@ -33,6 +33,17 @@ func (l *liar) padCommitment() pedersen.Point { return l.padded }
 
 func (l *liar) pad(index int) fr.Element { return add(l.honest.pad(index), l.shifts[index]) }
 
+// multiply is on the true values, so that one shift changes one message.
+func (l *liar) multiply(a, b hidden) fr.Element {
+	truth := func(h hidden) fr.Element {
+		for _, t := range h.pads {
+			h.constant = add(h.constant, mul(t.coeff, l.pad(t.index)))
+		}
+		return h.constant
+	}
+	return mul(truth(a), truth(b))
+}
+
 func (l *liar) open(r *relation) opener {
 	if l.hurried {
 		return silent{}
