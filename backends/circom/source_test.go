@@ -20,12 +20,17 @@ import (
 
 func readFile(dir, name string) []byte { return testkit.Must(os.ReadFile(filepath.Join(dir, name))) }
 
+// Without this flag, node spends half of a short run on optimising circom's WebAssembly.
+const optimiseLate = "--wasm-tiering-budget=100000000"
+
 // compile runs the real circom, and returns the folder of its output.
 func compile(t *testing.T, source string, flags ...string) string {
 	t.Helper()
 	dir := t.TempDir()
 	testkit.Write(t, dir, "c.circom", []byte(source))
-	if output := testkit.Run(t, dir, "circom2", append([]string{"c.circom", "--r1cs", "--wasm"}, flags...)...); strings.Contains(strings.ToLower(output), "warning") {
+	command := []string{optimiseLate, testkit.Tool(t, "circom2"), "c.circom", "--r1cs", "--wasm"}
+	output := testkit.Run(t, dir, "node", append(command, flags...)...)
+	if strings.Contains(strings.ToLower(output), "warning") {
 		t.Errorf("circom warns:\n%.2000s", output)
 	}
 	return dir

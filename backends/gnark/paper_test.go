@@ -82,7 +82,8 @@ func inEVM(t *testing.T, vk *VerifyingKey, claim Claim) (gas int) {
 		Accepted bool
 		Gas      int
 	}
-	testkit.NoError(t, json.Unmarshal([]byte(testkit.Run(t, dir, "node", testkit.Must(filepath.Abs("testdata/evm.cjs")))), &results))
+	output := testkit.Run(t, dir, "node", "--liftoff-only", testkit.Must(filepath.Abs("testdata/evm.cjs")))
+	testkit.NoError(t, json.Unmarshal([]byte(output), &results))
 	for i := range 1 + len(claim.Public) {
 		if results[i].Accepted != (i == 0) {
 			t.Errorf("call %d: accepted is %v", i, results[i].Accepted)
