@@ -92,18 +92,6 @@ func inEVM(t *testing.T, vk *VerifyingKey, claim Claim) (gas int) {
 	return results[0].Gas
 }
 
-func TestSolidityVerifiersInAnEVM(t *testing.T) {
-	testkit.NodeModules(t)
-	_, witness := firstStep(t, "paper-lr")
-	for i, o := range everyOption {
-		p := tinyProofs()[i]
-		if i < 3 {
-			p = prove(witness(), o)
-		}
-		t.Logf("%s, %s: %d gas", p.witness.Circuit().Name(), o.name(), inEVM(t, p.key.VerifyingKey(), Claim{p.proof, p.witness.Public()}))
-	}
-}
-
 func TestASnarkJSProofInAnEVM(t *testing.T) {
 	read := func(name string) []byte { return testkit.ReadShared(t, "formats", "groth16_snarkjs", name) }
 	vk, claim, err := FromSnarkJS(SnarkJS{read("verification_key.json"), read("proof.json"), read("public.json")}, true)

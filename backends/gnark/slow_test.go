@@ -15,3 +15,15 @@ func TestSlowThreePartyCeremonyForThePapersRegression(t *testing.T) {
 	c, _ := hold(powers, 3, circuit)
 	provesForReal(t, testkit.Must(c.Finish(powers, circuit))[0], witness())
 }
+
+func TestSlowSolidityVerifiersInAnEVM(t *testing.T) {
+	testkit.NodeModules(t)
+	_, witness := firstStep(t, "paper-lr")
+	for i, o := range everyOption {
+		p := tinyProofs()[i]
+		if i < 3 {
+			p = prove(witness(), o)
+		}
+		t.Logf("%s, %s: %d gas", p.witness.Circuit().Name(), o.name(), inEVM(t, p.key.VerifyingKey(), Claim{p.proof, p.witness.Public()}))
+	}
+}
