@@ -64,7 +64,8 @@ func TestTheVariableOverridesTheSystem(t *testing.T) {
 		return Need{"compiling", peak}.Check()
 	}
 	_, err := check("1.5GiB", 2*GiB)
-	testkit.Fails(t, err, "compiling needs about 2.0 GiB", "only 1.5 GiB is allowed by ZKUC_MEMORY", "smaller batch")
+	testkit.Fails(t, err, "compiling needs about 2.0 GiB", "only 1.5 GiB is allowed by ZKUC_MEMORY",
+		"use a smaller table, batch or model")
 	_, err = check("lots", MiB)
 	testkit.Fails(t, err, "such as 512MiB")
 	if notice := testkit.Must(check("unlimited", 1<<20*GiB)); !strings.HasSuffix(notice, "GiB of memory") {
