@@ -17,7 +17,7 @@ type prover interface {
 	constraints(p *part, at point) sumProver
 	countBits(at point) sumProver
 	product(p *part, m *product, w productWeights) sumProver
-	gather(terms []term) sumProver
+	gather(terms []term, factors fr.Vector) sumProver
 	innerProduct(a, b []hidden) sumProver
 
 	lookupTree(p *part, leaves fr.Vector) treeProver
@@ -62,7 +62,7 @@ func (silent) pad(int) (e fr.Element)                              { return e }
 func (s silent) constraints(*part, point) sumProver                { return s }
 func (s silent) countBits(point) sumProver                         { return s }
 func (s silent) product(*part, *product, productWeights) sumProver { return s }
-func (s silent) gather([]term) sumProver                           { return s }
+func (s silent) gather([]term, fr.Vector) sumProver                { return s }
 func (s silent) innerProduct(_, _ []hidden) sumProver              { return s }
 func (s silent) lookupTree(*part, fr.Vector) treeProver            { return s }
 func (s silent) tableTree([]fr.Vector) treeProver                  { return s }

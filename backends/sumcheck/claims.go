@@ -108,16 +108,17 @@ func (v *verifier) gather() gathered {
 	powers := field.Powers(v.transcript.Challenge(), len(v.claims))
 	var values []hidden
 	var terms []term
+	var factors fr.Vector
 	for i, c := range v.claims {
 		values = append(values, c.value)
 		for _, t := range c.terms {
-			terms = append(terms, term{at: t.at, weights: vector.Scaled(t.weights, powers[i]), columns: t.columns})
+			terms, factors = append(terms, t), append(factors, powers[i])
 		}
 	}
-	r, value := v.sumcheck(v.prover.gather(terms), weighted(values, powers), shape{columns: v.bits}, nil)
+	r, value := v.sumcheck(v.prover.gather(terms, factors), weighted(values, powers), shape{columns: v.bits}, nil)
 	g := gathered{coefficients: make(fr.Vector, len(v.widths)), columns: vector.Eq(r.columns, 1<<v.bits), value: value}
-	for _, t := range terms {
-		for i, coefficient := range vector.Scaled(t.weights, vector.Dot(t.columns, g.columns)) {
+	for n, t := range terms {
+		for i, coefficient := range vector.Scaled(t.weights, mul(factors[n], vector.Dot(t.columns, g.columns))) {
 			g.coefficients[t.at[i]] = add(g.coefficients[t.at[i]], coefficient)
 		}
 	}

@@ -3,14 +3,12 @@ package sumcheck
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
 	"github.com/zkuc/zkuc/backends/sumcheck/internal/pedersen"
 	"github.com/zkuc/zkuc/backends/sumcheck/internal/transcript"
 	"github.com/zkuc/zkuc/backends/sumcheck/internal/vector"
-	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/ir"
 )
 
@@ -62,6 +60,7 @@ type honest struct {
 	own       []pedersen.Point
 	counts    []vector.Mixed // by bit
 	pads      secretList
+	combined  map[sameRows]fr.Vector
 }
 
 func newProver(witnesses []*Witness) (*honest, error) {
@@ -76,7 +75,8 @@ func newProver(witnesses []*Witness) (*honest, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &honest{layout: l, witnesses: witnesses, openings: make([]opening, len(l.widths)), pads: randomList(l.pads)}
+	p := &honest{layout: l, witnesses: witnesses, pads: randomList(l.pads), combined: map[sameRows]fr.Vector{}}
+	p.openings = make([]opening, len(l.widths))
 	for i, part := range l.parts {
 		p.place(part, witnesses[i])
 	}
@@ -135,17 +135,6 @@ func (p *honest) placeCounts() {
 	}
 }
 
-// padCommitment is the first question, so it commits to the prover's own rows too.
-func (p *honest) padCommitment() pedersen.Point {
-	p.own = make([]pedersen.Point, len(p.openings))
-	vector.Parallel(len(p.sent), func(i int) {
-		o := &p.openings[p.sent[i]]
-		o.blinder = field.Random()
-		p.own[p.sent[i]] = pedersen.Commit(o.values, o.blinder)
-	})
-	return p.pads.commit()
-}
-
 func (p *honest) commitment(number int) pedersen.Point { return p.own[number] }
 
 // pad leaves a miscount for the verifier to report, before any proof is returned.
@@ -200,34 +189,6 @@ func (p *honest) tableTree(factors []fr.Vector) treeProver {
 		leaves[bit].Add(leaves[bit], ones)
 	}
 	return newTree(leaves)
-}
-
-// combine returns each term's rows under their weights.
-func (p *honest) combine(terms []term) []fr.Vector {
-	sums := make([]fr.Vector, len(terms))
-	vector.Parallel(len(terms), func(i int) {
-		rows := make([]vector.Mixed, len(terms[i].at))
-		for j, number := range terms[i].at {
-			rows[j] = p.openings[number].values
-		}
-		sums[i] = vector.Combine(rows, terms[i].weights)
-	})
-	return sums
-}
-
-func (p *honest) evaluate(terms []term) (sum fr.Element) {
-	for i, row := range p.combine(terms) {
-		sum = add(sum, vector.Dot(row, terms[i].columns))
-	}
-	return sum
-}
-
-func (p *honest) gather(terms []term) sumProver {
-	columns := make([]fr.Vector, len(terms))
-	for i, t := range terms {
-		columns[i] = slices.Clone(t.columns)
-	}
-	return newTables(p.combine(terms), columns, shape{columns: p.bits}, nil, fr.Element{}).summed()
 }
 
 func (p *honest) innerProduct(a, b []hidden) sumProver {

@@ -5,6 +5,7 @@ package sumcheck_test
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"runtime"
 	"syscall"
 	"testing"
@@ -28,6 +29,19 @@ func fashion(b *testing.B, n int) (*models.Spec, []models.Row) {
 		rows[i] = data.Row(i)
 	}
 	return spec, rows
+}
+
+// groth16Key takes many minutes to make, so it is kept in the file that ZKUC_GROTH16_KEY names, if any.
+func groth16Key(b *testing.B, c *gnark.Circuit) *gnark.ProvingKey {
+	path := os.Getenv("ZKUC_GROTH16_KEY")
+	if stored, err := os.ReadFile(path); err == nil {
+		return testkit.Must(c.ParseProvingKey(stored))
+	}
+	key := testkit.Must(c.SetupDev())
+	if path != "" {
+		testkit.Write(b, filepath.Dir(path), filepath.Base(path), key.Bytes())
+	}
+	return key
 }
 
 // cost is in milliseconds a step, by the clock and by the processor. The second holds on a busy machine.
@@ -85,7 +99,7 @@ func BenchmarkFashion(b *testing.B) {
 	b.Run("groth16-1-step", func(b *testing.B) {
 		l := testkit.Must(models.New(spec, models.Options{}))
 		source := testkit.Must(l.StepCircuit())
-		key := testkit.Must(testkit.Must(gnark.Compile(source, gnark.Options{})).SetupDev())
+		key := groth16Key(b, testkit.Must(gnark.Compile(source, gnark.Options{})))
 		c := measure(b, 1, func() {
 			inputs, _, err := l.StepInputs(rows[:spec.Batch], models.Opening{Weights: l.InitialWeights(), Blinder: frontend.NewBlinder()})
 			testkit.NoError(b, err)

@@ -7,7 +7,6 @@ package pedersen
 import (
 	"encoding/binary"
 	"errors"
-	"math/big"
 	"math/bits"
 	"slices"
 	"sync"
@@ -66,12 +65,32 @@ func fixedFor(n int) *msm.Fixed {
 	return known.fixed[size]
 }
 
+// blindingTable holds d * 256^i * H for each byte d of a blinder and each place i.
+var blindingTable = sync.OnceValue(func() []Point {
+	table, h := make([]bn254.G1Jac, fr.Bytes<<8), Blinding()
+	var unit bn254.G1Jac
+	unit.FromAffine(&h)
+	for row := range slices.Chunk(table, 1<<8) {
+		for d := 1; d < len(row); d++ {
+			row[d].Set(&row[d-1]).AddAssign(&unit)
+		}
+		unit.AddAssign(&row[len(row)-1])
+	}
+	return bn254.BatchJacobianToAffineG1(table)
+})
+
+func timesBlinding(blinder fr.Element) (sum bn254.G1Jac) {
+	table := blindingTable()
+	for i, d := range blinder.Bytes() {
+		sum.AddMixed(&table[(fr.Bytes-1-i)<<8|int(d)])
+	}
+	return sum
+}
+
 // Commit takes time by the size of the values, and none for zeros.
 func Commit(row vector.Mixed, blinder fr.Element) (c Point) {
 	sum := fixedFor(len(row.Small)).Sum(row.Small)
-	h := Blinding()
-	var hiding bn254.G1Jac
-	hiding.FromAffine(&h).ScalarMultiplication(&hiding, blinder.BigInt(new(big.Int)))
+	hiding := timesBlinding(blinder)
 	sum.AddAssign(&hiding)
 	if len(row.Wide) > 0 {
 		generators := Generators(len(row.Small))

@@ -75,32 +75,6 @@ func Dots(rows []Mixed, weights fr.Vector) fr.Vector {
 	return out
 }
 
-// Combine returns the sum of the rows, each times its weight. They all have one length.
-func Combine(rows []Mixed, weights fr.Vector) fr.Vector {
-	// A tile of columns fills one cache line of each row.
-	const tile = 8
-	n, width := len(rows), len(rows[0].Small)
-	out, offset := make(fr.Vector, width), offsetOf(weights)
-	columns := make([]int64, tile*n)
-	for from := 0; from < width; from += tile {
-		to := min(from+tile, width)
-		for i := range rows {
-			for j, v := range rows[i].Small[from:to] {
-				columns[j*n+i] = v
-			}
-		}
-		for j := range to - from {
-			out[from+j] = accumulate(weights, columns[j*n:][:n]).reduce(offset)
-		}
-	}
-	for i, row := range rows {
-		for _, cell := range row.Wide {
-			addProduct(&out[cell.At], &cell.Value, &weights[i])
-		}
-	}
-	return out
-}
-
 // Scaled returns a new list.
 func Scaled(v fr.Vector, factor fr.Element) fr.Vector {
 	out := make(fr.Vector, len(v))

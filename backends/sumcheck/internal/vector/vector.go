@@ -55,14 +55,6 @@ func Of(v ir.Vector) Mixed {
 	return m
 }
 
-// Vector is the inverse of Of.
-func (m Mixed) Vector() ir.Vector {
-	if m.Wide == nil {
-		return ir.Vector{Small: m.Small}
-	}
-	return ir.Vector{Wide: m.Elements()}
-}
-
 // Rows cuts the list into rows of that width. The last may be shorter.
 func (m Mixed) Rows(width int) []Mixed {
 	var rows []Mixed
