@@ -48,10 +48,20 @@ func summarize(d *workdir.Dir) compiled {
 	return out
 }
 
+func sayMemory(c *console, d *workdir.Dir, summary compiled) {
+	setup, prove := summary.SetupMemory>>20, summary.ProveMemory>>20
+	if d.Backend.Info().Keyless {
+		c.say("There is no set-up. Expect up to %d MiB of memory for a proof of one instance.\n", prove)
+		return
+	}
+	c.say("Expect up to %d MiB of memory for the set-up, and %d MiB for a proof.\n", setup, prove)
+}
+
 func compileCommand(c *console) *cobra.Command {
 	var settings folder.Settings
 	var out string
 	command := c.command("compile SPEC -o DIR", "Compile a spec to a circuit", `  zkuc compile spec.yaml --target groth16 -o build
+  zkuc compile spec.yaml --target sumcheck -o build
   zkuc compile spec.yaml --target circom --circuit predict -o build
   zkuc compile spec.yaml --circuit unlearn -o keys`, 1, 1, func(args []string) error {
 		c.begin("compiling")
@@ -70,7 +80,7 @@ func compileCommand(c *console) *cobra.Command {
 			c.say("%s: %s circuit for %s: %d constraints, %d wires, %d public inputs\n", m.Path, m.Circuit, m.Target, m.Constraints, m.Wires, m.PublicInputs)
 		}
 		summary := summarize(d)
-		c.say("Expect up to %d MiB of memory for the set-up, and %d MiB for a proof.\n", summary.SetupMemory>>20, summary.ProveMemory>>20)
+		sayMemory(c, d, summary)
 		return result(c, struct {
 			compiled
 			Seconds float64 `json:"compile_seconds"`
@@ -123,7 +133,11 @@ func inspectCommand(c *console) *cobra.Command {
 			for _, part := range slices.SortedFunc(maps.Keys(m.Parts), func(a, b string) int { return cmp.Or(m.Parts[b]-m.Parts[a], cmp.Compare(a, b)) }) {
 				rows = append(rows, []string{part, strconv.Itoa(m.Parts[part]), fmt.Sprintf("%.0f%%", 100*float64(m.Parts[part])/float64(m.Constraints))})
 			}
-			c.table(append(rows, []string{"total", strconv.Itoa(m.Constraints), fmt.Sprintf("of a domain of %d", m.Domain)}))
+			total := []string{"total", strconv.Itoa(m.Constraints)}
+			if m.Domain > 0 {
+				total = append(total, fmt.Sprintf("of a domain of %d", m.Domain))
+			}
+			c.table(append(rows, total))
 			for _, note := range m.Notes {
 				c.say("%s\n", text.Lines(note))
 			}

@@ -3,10 +3,12 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/workdir"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/models"
@@ -47,6 +49,9 @@ func trainerInitCommand(c *console) *cobra.Command {
 	var keys, ledger string
 	command := c.command("init DIR --keys DIR --ledger DIR", "Start a project, and write the ledger's genesis", `  zkuc compile spec.yaml --circuit unlearn -o keys && zkuc setup keys --dev
   zkuc trainer init trainer --keys keys --ledger ledger`, 1, 1, func(args []string) error {
+		if err := refuseKeyless(keys); err != nil {
+			return err
+		}
 		t, err := unlearn.StartProject(args[0], ledger, keys)
 		if err != nil {
 			return err
@@ -67,6 +72,16 @@ func trainerInitCommand(c *console) *cobra.Command {
 	command.Flags().StringVar(&ledger, "ledger", "", "a new `folder` for the public ledger")
 	required(command, "keys", "ledger")
 	return command
+}
+
+// refuseKeyless leaves every other fault of the folder for the project to name.
+func refuseKeyless(keys string) error {
+	d, err := workdir.Open(keys)
+	if err == nil && d.Backend.Info().Keyless {
+		return fmt.Errorf("%s: a project needs keys, and target %s has none; compile with --circuit unlearn for %s",
+			keys, d.Target, strings.Join(projectTargets(), " or "))
+	}
+	return nil
 }
 
 func roundCommand(c *console) *cobra.Command {

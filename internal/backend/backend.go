@@ -25,6 +25,8 @@ type Info struct {
 	Lookups bool
 	// Keyless means that there is no set-up, and so no maker of keys to trust.
 	Keyless bool
+	// ManyInstances means that one proof covers many instances of a circuit, with committed and carried values.
+	ManyInstances bool
 	// SetupFromFiles means that the set-up reads the folder's files, and compiles nothing.
 	SetupFromFiles bool
 	// SharedLowering means that another target has the same wires, so that checking that one covers both.

@@ -26,10 +26,13 @@ func PLONK(s backend.Stats) backend.Peaks {
 	}
 }
 
-// Sumcheck returns the peak of a proof of one instance, which is also that of having no set-up.
+// Sumcheck returns the peak of a proof of one instance. Its set-up does nothing.
 func Sumcheck(s backend.Stats) backend.Peaks {
-	compiled := backend.ProcessBytes + 1500*int64(s.Constraints) + 1000*int64(s.Wires)
-	return backend.Peaks{Setup: compiled, Prove: compiled + 500*int64(s.Constraints)}
+	const leastProof = 24 << 20
+	return backend.Peaks{
+		Setup: backend.ProcessBytes,
+		Prove: backend.ProcessBytes + leastProof + 2000*int64(s.Constraints) + 1600*int64(s.Wires),
+	}
 }
 
 // Compiling returns what compiling adds to the process at its peak.

@@ -21,7 +21,7 @@ type Target struct{}
 // Info describes the target.
 func (Target) Info() backend.Info {
 	return backend.Info{
-		Name: "sumcheck", Title: "sumcheck", CircuitVersion: 2, Lookups: true, Keyless: true,
+		Name: "sumcheck", Title: "sumcheck", CircuitVersion: 2, Lookups: true, Keyless: true, ManyInstances: true,
 		Benchmarks: []backend.Benchmark{{Name: "sumcheck"}},
 	}
 }

@@ -17,6 +17,10 @@ const (
 
 // Derivable compiles the circuits in order to derive their keys, on a target that can.
 func (d *Dir) Derivable() (backend.Deriver, []backend.Circuit, error) {
+	if d.Backend.Info().Keyless {
+		return nil, nil, fmt.Errorf("%s: target %s has no keys, so it needs no ceremony or powers of tau; run `zkuc prove`",
+			d.Path, d.Target)
+	}
 	deriver, ok := d.Backend.(backend.Deriver)
 	if !ok {
 		advice := cmp.Or(d.Backend.Info().RealKeys, "derives no keys from powers of tau")

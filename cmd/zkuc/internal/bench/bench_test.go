@@ -8,7 +8,7 @@ import (
 )
 
 func TestRowsComeFromTheTableAndShareBuilds(t *testing.T) {
-	if got := strings.Join(Backends(), " "); got != "groth16 groth16-bits plonk native snarkjs rapidsnark" {
+	if got := strings.Join(Backends(), " "); got != "groth16 groth16-bits plonk native snarkjs rapidsnark sumcheck" {
 		t.Errorf("the back ends are %s", got)
 	}
 	t.Setenv("PATH", t.TempDir())

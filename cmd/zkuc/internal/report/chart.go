@@ -52,8 +52,8 @@ type Chart struct {
 	LogY                  bool
 }
 
-// Okabe and Ito's palette, which people with colour blindness can tell apart.
-var palette = []string{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"}
+// Okabe and Ito's palette, which people with colour blindness can tell apart. Its yellow is darkened.
+var palette = []string{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#b8ab00"}
 
 const (
 	chartWidth, plotHeight = 720, 240

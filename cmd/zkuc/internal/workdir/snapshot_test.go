@@ -70,10 +70,25 @@ func TestCircuitsOfVersion2AreUnchanged(t *testing.T) {
 	compare(t, "circuits-v2.txt", got)
 }
 
+var sharedSpecs = []string{"paper-lr", "paper-nn", "diabetes", "wine", "cancer", "iris", "digits", "emotions"}
+
+func TestSharedSpecsOnSumcheckAreUnchanged(t *testing.T) {
+	t.Parallel()
+	var got string
+	for _, name := range sharedSpecs {
+		text := testkit.ReadShared(t, "specs", name+".yaml")
+		spec := testkit.Must(models.ParseSpec(name, text))
+		for _, settings := range workdir.Variants(spec, folder.Settings{Target: "sumcheck"}, true) {
+			got += describe(t, text, settings)
+		}
+	}
+	compare(t, "shared-sumcheck.txt", got)
+}
+
 func TestSharedSpecsAreUnchangedAndWithinTheirTargets(t *testing.T) {
 	t.Parallel()
 	var got string
-	for _, name := range []string{"paper-lr", "paper-nn", "diabetes", "wine", "cancer", "iris", "digits", "emotions"} {
+	for _, name := range sharedSpecs {
 		for _, settings := range lowerings {
 			got += describe(t, testkit.ReadShared(t, "specs", name+".yaml"), settings)
 		}

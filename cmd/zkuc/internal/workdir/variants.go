@@ -33,18 +33,17 @@ func Variants(spec *models.Spec, s folder.Settings, fixedTarget bool) (variants 
 	return variants
 }
 
-// applies reports whether the spec has a circuit for that target and version. The targets that default
-// to circuit version 2 are those that prove many instances, and no project with keys runs on them.
+// applies reports whether the spec has a circuit for that target and version.
 func applies(spec *models.Spec, s folder.Settings) bool {
 	target, err := backends.Targets.Named(s.Target)
 	if err != nil || standsAlone(s.Circuit) {
 		return true
 	}
-	provesInstances := target.Info().CircuitVersion > models.CircuitVersion
+	info := target.Info()
 	if isInstanced(s.Circuit) {
-		return provesInstances && spec.Optimizer != models.BGD && s.CircuitVersion != models.CircuitVersion
+		return info.ManyInstances && spec.Optimizer != models.BGD && s.CircuitVersion != models.CircuitVersion
 	}
-	return !provesInstances && s.CircuitVersion <= models.CircuitVersion
+	return !info.Keyless && s.CircuitVersion <= models.CircuitVersion
 }
 
 // distinctLowerings has those with the given range checks, or with both kinds if none is given.

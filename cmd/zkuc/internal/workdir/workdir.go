@@ -40,6 +40,10 @@ func Plan(path string, spec *models.Spec, settings folder.Settings) (*Dir, error
 	if err != nil {
 		return nil, err
 	}
+	if settings.Circuit == Unlearn && target.Info().Keyless {
+		return nil, fmt.Errorf("a project's circuits need a target with keys, and %s has none; "+
+			"leave out --target, or choose another --circuit", settings.Target)
+	}
 	settings.CircuitVersion = cmp.Or(settings.CircuitVersion, defaultVersion(settings.Circuit, target.Info()))
 	learner, source, err := sourceOf(spec, settings)
 	if err != nil {
