@@ -1,0 +1,37 @@
+package circom_test
+
+import (
+	"testing"
+
+	"github.com/zkuc/zkuc/backends/circom"
+	"github.com/zkuc/zkuc/backends/r1csexport"
+	"github.com/zkuc/zkuc/frontend"
+	"github.com/zkuc/zkuc/internal/testkit"
+)
+
+func TestCommittedAndCarriedValuesAreNotExported(t *testing.T) {
+	number := frontend.Fixed(16, 8)
+	for name, declare := range map[string]func(*frontend.Builder){
+		"committed": func(b *frontend.Builder) { b.Output("y", b.Committed("x", number, "a test", 1, 2)) },
+		"carried": func(b *frontend.Builder) {
+			b.Carry(b.Carried("total", number.After(4, number), "a test", 1, 2), b.Secret("x", number, 1, 2), 4)
+		},
+	} {
+		b := frontend.New(name)
+		declare(b)
+		c := testkit.Must(b.Compile())
+		_, err := circom.SourceChecked(c)
+		testkit.Fails(t, err, name, "sumcheck")
+		_, err = r1csexport.Compile(c)
+		testkit.Fails(t, err, name, "sumcheck")
+	}
+}
+
+func TestAnOrdinaryCircuitPassesTheCheck(t *testing.T) {
+	b := frontend.New("copy")
+	b.Output("y", b.Secret("x", frontend.Bit()))
+	c := testkit.Must(b.Compile())
+	if testkit.Must(circom.SourceChecked(c)) != circom.Source(c) {
+		t.Error("the checked source differs")
+	}
+}
