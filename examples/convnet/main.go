@@ -54,8 +54,10 @@ func trainAndProve(learner *models.Learner, rows []models.Row) {
 	for _, p := range example.Must(learner.Predict(rows[:2], trained.Weights)) {
 		fmt.Println("predicted:", spec.DescribeOutputs(p))
 	}
-	if _, err := example.ProveStep(learner, rows[:spec.Batch]); err != nil {
-		log.Fatal(err)
+	for _, backend := range example.Backends {
+		if _, err := backend.ProveStep(learner, rows[:spec.Batch]); err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println("one training step: proved and verified on", backend.Name)
 	}
-	fmt.Println("one training step: proved and verified")
 }

@@ -6,9 +6,11 @@ func Example() {
 	// circuit version 1
 	// predicted: across
 	// predicted: down
-	// one training step: proved and verified
+	// one training step: proved and verified on groth16
+	// one training step: proved and verified on sumcheck
 	// circuit version 2
 	// predicted: across
 	// predicted: down
-	// one training step: proved and verified
+	// one training step: proved and verified on groth16
+	// one training step: proved and verified on sumcheck
 }

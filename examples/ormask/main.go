@@ -33,10 +33,12 @@ func main() {
 		for i := range rows {
 			rows[i].Masks = map[string][]bool{or.Name: mask}
 		}
-		weights, err := example.ProveStep(learner, rows)
-		if err != nil {
-			log.Fatal(err)
+		for _, backend := range example.Backends {
+			weights, err := backend.ProveStep(learner, rows)
+			if err != nil {
+				log.Fatal(err)
+			}
+			fmt.Printf("mask %v: %s proved a step to a bias of %+.2f for spam\n", mask, backend.Name, weights[3])
 		}
-		fmt.Printf("mask %v: proved a step to a bias of %+.2f for spam\n", mask, weights[3])
 	}
 }
