@@ -37,7 +37,10 @@ linters:
         ir:
           files: ["${config-path}/ir/**", "!$test"]
           list-mode: lax
-          allow: [github.com/zkuc/zkuc/internal/field$, github.com/zkuc/zkuc/internal/poseidon$]
+          allow:
+            - github.com/zkuc/zkuc/internal/field$
+            - github.com/zkuc/zkuc/internal/poseidon$
+            - github.com/zkuc/zkuc/ir/internal/
           deny:
             - pkg: github.com/zkuc/zkuc/
               desc: the IR knows no proof system and no machine learning
