@@ -103,7 +103,9 @@ func Compile(source *ir.Circuit, options Options) (*Circuit, error) {
 		return nil, err
 	}
 	c := &Circuit{lowered: lowered}
-	c.flatten()
+	if err := c.flatten(); err != nil {
+		return nil, fmt.Errorf("circuit %q: %w", source.Name(), err)
+	}
 	c.placeVariables()
 	c.digest = c.hash()
 	c.program = sync.OnceValue(c.newProgram)
@@ -134,7 +136,7 @@ func checkSource(source *ir.Circuit) error {
 func hasRows(k ir.Kind) bool { return k == ir.Committed || k == ir.Carried || k == ir.Publish }
 
 // flatten turns every wire that an argument reads into a form.
-func (c *Circuit) flatten() {
+func (c *Circuit) flatten() (err error) {
 	l := c.lowered
 	var read []gates.Wire
 	var fill []func()
@@ -163,7 +165,10 @@ func (c *Circuit) flatten() {
 		want(&m.left.forms, from.Left)
 		want(&m.right.forms, from.Right)
 	}
-	c.system = r1cs.BuildReading(l, read)
+	c.system, err = r1cs.BuildReading(l, read)
+	if err != nil {
+		return err
+	}
 	for _, f := range fill {
 		f()
 	}
@@ -174,6 +179,7 @@ func (c *Circuit) flatten() {
 			c.quadratic = append(c.quadratic, row)
 		}
 	}
+	return nil
 }
 
 func (c *Circuit) placeVariables() {
@@ -221,4 +227,13 @@ func (c *Circuit) matrixOf(op ir.Value) int {
 
 // Determined shows that an instance's inputs fix every wire that matters, or names one that they do
 // not, in an error that is [ErrInvalid]. It takes the intervals of [ir.Circuit.Assumptions] as given.
-func (c *Circuit) Determined() error { return determine.Check(c.lowered) }
+func (c *Circuit) Determined() error {
+	if c.isZero() {
+		return errNotCompiled
+	}
+	return determine.Check(c.lowered)
+}
+
+var errNotCompiled = errors.New("the circuit must come from Compile")
+
+func (c *Circuit) isZero() bool { return c == nil || c.system == nil }

@@ -3,6 +3,7 @@ package sumcheck
 import (
 	"cmp"
 	"crypto/sha256"
+	"fmt"
 	"math"
 
 	"github.com/zkuc/zkuc/backends/internal/gates"
@@ -10,7 +11,7 @@ import (
 	"github.com/zkuc/zkuc/ir"
 )
 
-// Digest identifies all that a proof of the circuit enforces, whatever its source lines.
+// Digest identifies all that a proof of the circuit enforces and assumes, whatever its source lines.
 func (c *Circuit) Digest() [32]byte { return c.digest }
 
 func (c *Circuit) hash() [32]byte {
@@ -42,6 +43,12 @@ func (c *Circuit) hash() [32]byte {
 		codec.List(w, &c.matrices, func(m *matrix) { numbers(int(m.op), m.Rows, m.Inner, m.Columns) })
 		codec.List(w, &c.rows, func(r *rowSource) { numbers(int(r.op)+1, r.index, r.width) })
 		codec.List(w, &c.places, func(p *place) { numbers(int(p.row)+1, int(p.column)) })
+		// What the caller must establish is part of what a proof means.
+		assumptions := c.lowered.Source.Assumptions()
+		codec.List(w, &assumptions, func(a *ir.Assumption) {
+			interval := fmt.Sprint(a.Type.Lo, a.Type.Hi)
+			w.String(&interval)
+		})
 		ports := c.ports()
 		codec.List(w, &ports, func(p *port) {
 			w.String(&p.name)
@@ -66,6 +73,9 @@ type Stats struct {
 
 // Stats counts exactly.
 func (c *Circuit) Stats() Stats {
+	if c.isZero() {
+		return Stats{}
+	}
 	s := Stats{
 		Constraints: len(c.system.Rows), Lookups: len(c.lookups), Advice: len(c.advice), PublicInputs: c.system.Public,
 		MatrixProducts: len(c.products) + len(c.matrices), Parts: map[string]int{},

@@ -82,7 +82,7 @@ func TestASimulatorNeedsNoWitness(t *testing.T) {
 	}
 	challenges := new(script)
 	run := func(tr *transcript.Transcript, answers func(*layout) prover) {
-		l := testkit.Must(newLayout([]Statement{statement}))
+		l := testkit.Must(newLayout([]Statement{statement}, MaxProofBytes))
 		challenges.at, tr.Chosen = 0, challenges.next
 		testkit.NoError(t, (&verifier{layout: l, transcript: tr, prover: answers(l)}).run(testContext))
 	}

@@ -39,22 +39,33 @@ type part struct {
 // maxOpeningBits limits the generators that a statement can ask for.
 const maxOpeningBits = 20
 
-func newLayout(statements []Statement) (*layout, error) {
+// newLayout allocates nothing for statements whose commitments alone would not fit in so many bytes.
+func newLayout(statements []Statement, proofBytes int) (*layout, error) {
 	if len(statements) == 0 {
 		return nil, errors.New("there is no statement")
 	}
-	l := new(layout)
+	sent := 0
 	for i, s := range statements {
 		if err := s.check(); err != nil {
 			return nil, fmt.Errorf("statement %d: %w", i+1, err)
 		}
+		sent += s.Circuit.sentRows(s.Runs)
+	}
+	switch size := pedersen.PointBytes * sent; {
+	case size > MaxProofBytes:
+		return nil, errTooLarge
+	case size > proofBytes:
+		return nil, fmt.Errorf("the proof is malformed: it ends after %d bytes, which is too soon for this statement", proofBytes)
+	}
+	l := new(layout)
+	for _, s := range statements {
 		l.addPart(s)
 	}
 	l.table = l.newTable()
 	l.pads = l.countPads()
 	l.bits = vector.Bits(slices.Max(append([]int{l.pads}, l.widths...)))
 	if l.bits > maxOpeningBits || 32*(len(l.sent)+l.pads+4*maxOpeningBits) > MaxProofBytes {
-		return nil, errors.New("the statements are too large for one proof; prove fewer instances at a time")
+		return nil, errTooLarge
 	}
 	return l, nil
 }

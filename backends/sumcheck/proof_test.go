@@ -60,7 +60,7 @@ func TestAProofServesOneStatement(t *testing.T) {
 func TestTheFirstChallengeDependsOnTheWholeStatement(t *testing.T) {
 	w := solved(t, layer(t, 2), layerJob(1, 1, 2))
 	first := func(context string, s Statement) fr.Element {
-		v := &verifier{layout: testkit.Must(newLayout([]Statement{s})), transcript: transcript.Writer()}
+		v := &verifier{layout: testkit.Must(newLayout([]Statement{s}, MaxProofBytes)), transcript: transcript.Writer()}
 		v.bind([]byte(context))
 		return v.transcript.Challenge()
 	}

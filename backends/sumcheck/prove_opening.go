@@ -41,6 +41,7 @@ type masking struct {
 
 	z, weights, shares fr.Vector
 	scale              fr.Element
+	generators         []pedersen.Point
 }
 
 func (p *honest) open(r *relation) opener {
@@ -81,17 +82,17 @@ func (m *masking) join(f folding) {
 	m.z = slices.Clone(m.maskedRows.values)
 	vector.AddScaled(m.z, m.maskedPads.values, f.lists)
 	m.weights, m.shares, m.scale = m.relation.weights(f), fr.Vector{one}, f.product
+	m.generators = pedersen.Generators(len(m.z))
 }
 
-// halves never folds the generators, which would take a full multiplication each. A folded generator
-// is a sum of the first ones under the shares, so a cross term is one sum over half of those.
+// halves does not fold the generators in each round, which would take a full multiplication each. A
+// folded generator is a sum of earlier ones under the shares, so a cross term is one sum over half of those.
 func (m *masking) halves() (left, right pedersen.Point) {
 	n := len(m.z) / 2
-	generators := pedersen.Generators(len(m.z) * len(m.shares))
 	cross := func(z, weights fr.Vector, offset int) pedersen.Point {
 		var sum pointSum
 		for block, share := range m.shares {
-			sum.addAll(generators[2*n*block+offset:][:n], vector.Scaled(z, share))
+			sum.addAll(m.generators[2*n*block+offset:][:n], vector.Scaled(z, share))
 		}
 		sum.add(pedersen.Product(), mul(m.scale, vector.Dot(z, weights)))
 		return pedersen.Sum(sum.points, sum.scalars)
@@ -99,11 +100,17 @@ func (m *masking) halves() (left, right pedersen.Point) {
 	return cross(m.z[:n], m.weights[n:], n), cross(m.z[n:], m.weights[:n], 0)
 }
 
+// foldedAtOnce generators share their doublings, which makes folding them worth its cost.
+const foldedAtOnce = 16
+
 func (m *masking) fold(x fr.Element) {
 	n := len(m.z) / 2
 	vector.AddScaled(m.z[:n], m.z[n:], x)
 	vector.AddScaled(m.weights[n:], m.weights[:n], x)
 	m.z, m.weights, m.shares = m.z[:n], m.weights[n:], foldShares(m.shares, x)
+	if len(m.shares) == foldedAtOnce && n >= foldedAtOnce {
+		m.generators, m.shares = pedersen.Fold(m.generators, m.shares), fr.Vector{one}
+	}
 }
 
 func (m *masking) last() fr.Element { return m.z[0] }

@@ -30,7 +30,7 @@ func Prove(context []byte, witnesses ...*Witness) ([]byte, error) {
 // Prove shows one instance of a circuit without committed or carried values, from a witness of the
 // circuit that was compiled.
 func (c *Circuit) Prove(context []byte, witness *ir.Witness) ([]byte, error) {
-	if witness == nil || witness.Circuit() != c.lowered.Source {
+	if c.isZero() || witness == nil || witness.Circuit() != c.lowered.Source {
 		return nil, errors.New("the witness is nil, or of another circuit; run the circuit that was compiled")
 	}
 	inputs := map[string]ir.Vector{}
@@ -71,7 +71,7 @@ func newProver(witnesses []*Witness) (*honest, error) {
 		}
 		statements = append(statements, w.statement)
 	}
-	l, err := newLayout(statements)
+	l, err := newLayout(statements, MaxProofBytes)
 	if err != nil {
 		return nil, err
 	}

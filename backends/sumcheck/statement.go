@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/backends/sumcheck/internal/pedersen"
 	"github.com/zkuc/zkuc/backends/sumcheck/internal/vector"
 	"github.com/zkuc/zkuc/internal/codec"
@@ -109,7 +110,25 @@ func total(runs []int) (n int) {
 	return n
 }
 
+// sentRows counts the commitments that a proof of these runs holds.
+func (c *Circuit) sentRows(runs []int) (n int) {
+	for _, row := range c.rows {
+		switch {
+		case row.op == gates.NoOp:
+			n += total(runs)
+		case c.op(row.op).Kind == ir.Carry:
+			n += total(runs) - len(runs)
+		}
+	}
+	return n
+}
+
+var errTooLarge = errors.New("that is too large for one proof; prove fewer instances at a time")
+
 func (c *Circuit) checkRuns(runs []int) error {
+	if c.isZero() {
+		return errNotCompiled
+	}
 	if len(runs) == 0 || len(runs) > MaxInstances || slices.Min(runs) < 1 || slices.Max(runs) > MaxInstances || total(runs) > MaxInstances {
 		return fmt.Errorf("a statement needs 1 to %d instances, in runs that are not empty", MaxInstances)
 	}
@@ -119,14 +138,14 @@ func (c *Circuit) checkRuns(runs []int) error {
 			return fmt.Errorf("a run has %d instances, and %q can be carried through %d", slices.Max(runs), p.name, p.steps)
 		}
 	}
+	if pedersen.PointBytes*c.sentRows(runs) > MaxProofBytes {
+		return errTooLarge
+	}
 	return nil
 }
 
 // check holds a statement to its circuit's shapes, which then fix every length in the proof.
 func (s *Statement) check() error {
-	if s.Circuit == nil || s.Circuit.system == nil {
-		return errors.New("a statement needs a circuit from Compile")
-	}
 	if err := s.Circuit.checkRuns(s.Runs); err != nil {
 		return err
 	}

@@ -96,7 +96,7 @@ func Verify(context, proof []byte, statements ...Statement) error {
 	if len(proof) > MaxProofBytes {
 		return verdict.Refusef("the proof is larger than the limit of %d bytes", MaxProofBytes)
 	}
-	l, err := newLayout(statements)
+	l, err := newLayout(statements, len(proof))
 	if err != nil {
 		return verdict.Refuse(err)
 	}

@@ -50,6 +50,9 @@ func (w *Witness) Statement() Statement { return w.statement }
 
 // Output returns the openings of one of [Statement.Outputs].
 func (w *Witness) Output(name string) []Row {
+	if w.statement.Circuit.isZero() {
+		return nil
+	}
 	for _, p := range w.statement.Circuit.ports() {
 		if p.output && p.name == name {
 			return w.ports[p.op]

@@ -78,9 +78,10 @@ func Lower(c *ir.Circuit, options Options) (*Circuit, error) {
 	for _, s := range c.Public() {
 		l.Public = append(l.Public, l.wires[s.Value]...)
 	}
-	if !options.Native {
-		l.enforceClaims()
+	if options.Native {
+		return l.Circuit, l.checkShapes()
 	}
+	l.enforceClaims()
 	return l.Circuit, nil
 }
 

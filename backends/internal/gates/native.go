@@ -1,6 +1,7 @@
 package gates
 
 import (
+	"errors"
 	"maps"
 	"slices"
 
@@ -60,7 +61,7 @@ func (b *bypass) try(carried, carry ir.Value, readers [][]ir.Value) {
 	rows, columns := ops[carried].Rows, ops[carried].Type.Len/ops[carried].Rows
 	views := map[ir.Value]CarriedFactor{carried: {Op: carried}}
 	for _, reader := range readers[carried] {
-		if transposes(&ops[reader], rows, columns) {
+		if b.transposes(&ops[reader], rows, columns) {
 			views[reader] = CarriedFactor{Op: carried, Transposed: true}
 		}
 	}
@@ -113,7 +114,7 @@ func (b *bypass) oriented(factor CarriedFactor, rows, columns int) (CarriedFacto
 func (b *bypass) incrementOf(v ir.Value, rows, columns int, readers [][]ir.Value) (product CarriedFactor, chain []ir.Value, ok bool) {
 	ops := b.plan.ops
 	product, chain = CarriedFactor{Op: v}, []ir.Value{v}
-	if transposes(&ops[v], columns, rows) {
+	if b.transposes(&ops[v], columns, rows) {
 		product = CarriedFactor{Op: ops[v].Args[0], Transposed: true}
 		chain = append(chain, product.Op)
 	}
@@ -138,8 +139,12 @@ func (b *bypass) incrementOf(v ir.Value, rows, columns int, readers [][]ir.Value
 }
 
 // transposes reports whether an operation is the transpose of a matrix of that shape.
-func transposes(op *ir.Op, rows, columns int) bool {
-	if op.Kind != ir.View && op.Kind != ir.Fold || op.Type.Len != rows*columns || op.Layout.Len() != rows*columns {
+func (b *bypass) transposes(op *ir.Op, rows, columns int) bool {
+	if op.Kind != ir.View && op.Kind != ir.Fold {
+		return false
+	}
+	// A view of the start of a larger matrix can have the same positions.
+	if n := rows * columns; op.Type.Len != n || op.Layout.Len() != n || b.plan.ops[op.Args[0]].Type.Len != n {
 		return false
 	}
 	if op.Kind == ir.Fold { // it says where each element goes, and a view where each comes from
@@ -216,4 +221,31 @@ func NativeOptions(c *ir.Circuit, bits bool) Options {
 		return Options{Native: true, TableBits: 8}
 	}
 	return Options{Native: true, TableBits: 12}
+}
+
+// checkShapes holds the bypass to the IR a second time, since a matrix of the wrong shape would have
+// its argument read other commitments than its own.
+func (c *Circuit) checkShapes() error {
+	fits := func(f *CarriedFactor, wires []Wire, rows, columns int) bool {
+		if f == nil {
+			return len(wires) == rows*columns
+		}
+		if f.Transposed {
+			rows, columns = columns, rows
+		}
+		op := &c.Source.Ops()[f.Op]
+		return op.Rows == rows && op.Type.Len == rows*columns
+	}
+	all := true
+	for _, p := range c.Products {
+		all = all && fits(p.CarriedA, p.A, p.Rows, p.Inner) && fits(p.CarriedB, p.B, p.Inner, len(p.C)/p.Rows)
+	}
+	for _, m := range c.Matrices {
+		all = all && fits(&CarriedFactor{Op: m.Op}, nil, m.Rows, m.Columns)
+		all = all && fits(nil, m.Left, m.Rows, m.Inner) && fits(nil, m.Right, m.Inner, m.Columns)
+	}
+	if !all {
+		return errors.New("a matrix product was lowered in the wrong shape; please report this fault in zkuc")
+	}
+	return nil
 }

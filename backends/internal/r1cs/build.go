@@ -2,6 +2,7 @@ package r1cs
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/zkuc/zkuc/backends/internal/gates"
@@ -25,10 +26,19 @@ type builder struct {
 
 // Build flattens the sums into the rows that read them, and spends each linear constraint on
 // removing a wire.
-func Build(c *gates.Circuit) *System { return BuildReading(c, nil) }
+func Build(c *gates.Circuit) *System {
+	s, _ := BuildReading(c, nil) // only what is read has a limit
+	return s
+}
+
+// maxReadTerms keeps the sums that are read within about a gigabyte.
+const maxReadTerms = 1 << 25
+
+var errLongSums = fmt.Errorf("its lookups and matrix products read sums of more than %d terms in all; "+
+	"do not broadcast a long sum into a matrix product, or use a smaller batch or model", maxReadTerms)
 
 // BuildReading also gives, in the system's Read, each of these gates as a sum of its wires.
-func BuildReading(c *gates.Circuit, read []gates.Wire) *System {
+func BuildReading(c *gates.Circuit, read []gates.Wire) (*System, error) {
 	n := len(c.Gates)
 	b := &builder{circuit: c, sum: accumulator{slot: make([]int32, n)}, flat: make([]Combination, n), public: make([]bool, n)}
 	for _, w := range c.Public {
@@ -40,8 +50,12 @@ func BuildReading(c *gates.Circuit, read []gates.Wire) *System {
 			b.pinned[w] = true
 		}
 	}
+	terms := 0
 	for _, w := range read {
-		b.read = append(b.read, b.flatten(w))
+		b.read, terms = append(b.read, b.flatten(w)), terms+len(b.flatten(w))
+		if terms > maxReadTerms {
+			return nil, errLongSums
+		}
 	}
 	for w := range c.Gates {
 		switch g := &c.Gates[w]; g.Kind {
@@ -64,8 +78,10 @@ func BuildReading(c *gates.Circuit, read []gates.Wire) *System {
 		}
 	}
 	b.flat = nil
-	b.eliminate()
-	return b.renumber()
+	if err := b.eliminate(); err != nil {
+		return nil, err
+	}
+	return b.renumber(), nil
 }
 
 func (b *builder) flatten(w gates.Wire) Combination {

@@ -9,7 +9,7 @@ import (
 
 // eliminate solves each linear constraint for one wire and substitutes it everywhere. Afterwards
 // no two sides share memory.
-func (b *builder) eliminate() {
+func (b *builder) eliminate() error {
 	uses := make([]int32, len(b.circuit.Gates))
 	b.eachTerm(func(t *gates.Term) { uses[t.Wire]++ })
 	for _, row := range b.linear {
@@ -37,9 +37,15 @@ func (b *builder) eliminate() {
 		row := &b.rows[i]
 		row.A, row.B, row.C = b.substitute(row.A, solved), b.substitute(row.B, solved), b.substitute(row.C, solved)
 	}
+	terms := 0
 	for i := range b.read {
 		b.read[i] = b.substitute(b.read[i], solved)
+		terms += len(b.read[i])
+		if terms > maxReadTerms {
+			return errLongSums
+		}
 	}
+	return nil
 }
 
 // substitute returns a copy of c without solved wires, and brings the solutions it uses up to date.

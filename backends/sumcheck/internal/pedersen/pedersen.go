@@ -7,10 +7,12 @@ package pedersen
 import (
 	"encoding/binary"
 	"errors"
+	"math/big"
 	"math/bits"
 	"slices"
 	"sync"
 
+	"github.com/consensys/gnark-crypto/ecc"
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
@@ -129,4 +131,27 @@ func Parse(data []byte) (p Point, err error) {
 		return Point{}, errors.New("is not a compressed point of the curve")
 	}
 	return p, nil
+}
+
+// Fold cuts the points into one block for each share, and returns the sum of the blocks under the shares.
+func Fold(points []Point, shares fr.Vector) []Point {
+	digits := make([][fr.Bits + 1]int8, len(shares))
+	for i := range shares {
+		ecc.NafDecomposition(shares[i].BigInt(new(big.Int)), digits[i][:])
+	}
+	sums := make([]bn254.G1Jac, len(points)/len(shares))
+	vector.Parallel(len(sums), func(j int) {
+		for bit := fr.Bits; bit >= 0; bit-- {
+			sums[j].DoubleAssign()
+			for block := range digits {
+				switch p := points[block*len(sums)+j]; digits[block][bit] {
+				case 1:
+					sums[j].AddMixed(&p)
+				case -1:
+					sums[j].AddMixed(p.Neg(&p))
+				}
+			}
+		}
+	})
+	return bn254.BatchJacobianToAffineG1(sums)
 }

@@ -37,8 +37,8 @@ func Combine(rows []Mixed, weights fr.Vector) fr.Vector {
 	return out
 }
 
-// combineTiles fills the first columns, and returns how many. Most hold short limbs or pixels. One
-// with a value that is negative, or so large that a sum could overflow, is computed again by plain.
+// combineTiles fills the first columns, and returns how many. Most hold short limbs or features,
+// which a lift makes positive. One with a value so large that a sum could overflow is left to plain.
 func combineTiles(out fr.Vector, rows []Mixed, weights fr.Vector, plain func(column int) fr.Element) (done int) {
 	if len(out) < tile {
 		return 0
@@ -50,12 +50,14 @@ func combineTiles(out fr.Vector, rows []Mixed, weights fr.Vector, plain func(col
 	room := max(32-Bits(len(rows)), 0)
 	var sums tileSums
 	var seen [tile]uint64
-	var noOffset fr.Element
+	lift := int64(1) << room / 2
+	offset := weights.Sum()
+	offset.Mul(&offset, new(fr.Element).SetInt64(lift))
 	for ; done+tile <= len(out); done += tile {
-		sumTile(&sums, &seen, &starts[0], &weights[0], len(rows), done)
+		sumTile(&sums, &seen, &starts[0], &weights[0], len(rows), done, lift)
 		for j := range tile {
 			if seen[j]>>room == 0 {
-				out[done+j] = sums.column(j).reduce(&noOffset)
+				out[done+j] = sums.column(j).reduce(&offset)
 			} else {
 				out[done+j] = plain(done + j)
 			}

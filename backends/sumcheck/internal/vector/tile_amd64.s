@@ -8,12 +8,14 @@
 	VPMULUDQ     Y8, Y10, Y10;    \
 	VPADDQ       Y10, sums, sums
 
-// func sumTile(sums *tileSums, seen *[tile]uint64, rows **int64, weights *fr.Element, n, column int)
-TEXT ·sumTile(SB), NOSPLIT, $0-48
+// func sumTile(sums *tileSums, seen *[tile]uint64, rows **int64, weights *fr.Element, n, column int, lift int64)
+TEXT ·sumTile(SB), NOSPLIT, $0-56
 	MOVQ rows+16(FP), SI
 	MOVQ weights+24(FP), BX
 	MOVQ n+32(FP), CX
 	MOVQ column+40(FP), DX
+
+	VPBROADCASTQ lift+48(FP), Y11
 
 	VPXOR Y0, Y0, Y0
 	VPXOR Y1, Y1, Y1
@@ -27,7 +29,7 @@ TEXT ·sumTile(SB), NOSPLIT, $0-48
 
 next:
 	MOVQ       (SI), AX
-	VMOVDQU    (AX)(DX*8), Y8
+	VPADDQ     (AX)(DX*8), Y11, Y8
 	PREFETCHT0 64(AX)(DX*8)
 	VPOR       Y8, Y9, Y9
 	LIMB(0, Y0)

@@ -14,7 +14,7 @@ import (
 
 // edgy draws short limbs for most columns, and for the rest values at the limits of each fast path.
 func edgy(random *rand.Rand, rows, width int) []Mixed {
-	edges := []int64{-1, 1<<24 - 1, 1 << 24, 1<<27 - 1, 1<<32 - 1, 1 << 32, math.MaxInt64, math.MinInt64}
+	edges := []int64{-1<<23 - 1, 1<<23 - 1, 1 << 23, -1 << 26, 1<<31 - 1, 1 << 31, math.MaxInt64, math.MinInt64}
 	all := make([]Mixed, rows)
 	for i := range all {
 		all[i].Small = make([]int64, width)
