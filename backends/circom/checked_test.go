@@ -1,6 +1,7 @@
 package circom_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/zkuc/zkuc/backends/circom"
@@ -22,6 +23,9 @@ func TestCommittedAndCarriedValuesAreNotExported(t *testing.T) {
 		c := testkit.Must(b.Compile())
 		_, err := circom.SourceChecked(c)
 		testkit.Fails(t, err, name, "sumcheck")
+		if source := circom.Source(c); strings.Contains(source, "component main") || !strings.Contains(source, "sumcheck") {
+			t.Errorf("%s is written as\n%s", name, source)
+		}
 		_, err = r1csexport.Compile(c)
 		testkit.Fails(t, err, name, "sumcheck")
 	}

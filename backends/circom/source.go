@@ -37,8 +37,12 @@ type printer struct {
 }
 
 // Source returns the circuit as Circom. With circom's --O2 it has about as many constraints as
-// package r1csexport gives, and the same public signals.
+// package r1csexport gives, and the same public signals. For a circuit that [SourceChecked] refuses, it
+// returns a comment that says why, which circom does not compile.
 func Source(c *ir.Circuit) string {
+	if err := expressible(c); err != nil {
+		return "// " + comment(err.Error()) + "\n"
+	}
 	p := &printer{ops: c.Ops(), plan: gates.NewPlan(c), templates: map[string]bool{}, widths: map[int]bool{}, declared: map[string]string{}}
 	public := p.declareSignals()
 	for v := range p.ops {

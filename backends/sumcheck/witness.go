@@ -263,7 +263,7 @@ func (s *solver) spread(r *registers, i int, values []ir.Vector) instance {
 	}
 	r.run(values, tamper)
 	in := instance{
-		a: r.pick(r.a), b: r.pick(r.b), lookups: r.pick(r.program.lookups),
+		a: r.pick(r.a), b: r.pick(r.b), lookups: r.pick(r.lookups),
 		public: r.pick(s.lowered.Public).Elements(), operands: map[*product]operands{},
 	}
 	for _, o := range s.lowered.Outside {

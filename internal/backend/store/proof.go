@@ -61,7 +61,7 @@ func loadClaim(site backend.Site, digest [32]byte, limit int64) (backend.Claim, 
 		return backend.Claim{}, verdict.Refusef("%s: %w", site.File(signals.File), err)
 	}
 	if e.digest != digest {
-		return backend.Claim{}, verdict.Refusef("%s: the proof is for circuit %.8x, and the key for circuit %.8x",
+		return backend.Claim{}, verdict.Refusef("%s: the proof is for circuit %.8x, and this folder for circuit %.8x",
 			site.Path, e.digest, digest)
 	}
 	return backend.Claim{Body: e.body, Public: values}, nil
