@@ -60,7 +60,12 @@ func provesExactly(t *testing.T, prove backend, w *ir.Witness) {
 
 func TestRandomProgramsAgreeOnEveryBackEnd(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(12) {
+	randomProgramsAgree(t, 0, 3)
+}
+
+func randomProgramsAgree(t *testing.T, fromSeed, toSeed uint64) {
+	t.Helper()
+	for seed := fromSeed; seed < toSeed; seed++ {
 		c, inputs := irtest.Program(seed, 16)
 		w := testkit.Must(testkit.Must(c.Optimize()).Run(inputs))
 		if !slices.Equal(w.Public(), testkit.Must(c.Run(inputs)).Public()) {

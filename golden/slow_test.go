@@ -54,3 +54,8 @@ func TestSlowEveryKindProvesTheReferencesStepInVersion2(t *testing.T) {
 		provesTheReferencesStep(t, backends[i%len(backends)], l, reference, masked(l.Spec(), 4)[:2])
 	}
 }
+
+func TestSlowMoreRandomProgramsAgreeOnEveryBackEnd(t *testing.T) {
+	t.Parallel()
+	randomProgramsAgree(t, 3, 12)
+}

@@ -76,16 +76,16 @@ func BenchmarkFashion(b *testing.B) {
 	spec, rows := fashion(b, 2048)
 	t := newTraining(spec, rows)
 	b.Logf("a step has %+v, and a settling %+v", t.segment.Stats(), t.settle.Stats())
-	var longest cost
+	segments := map[int]cost{}
 	for _, runs := range []int{1, 2, 4} {
 		steps := t.schedule(runs * t.learner.RunSteps())
 		var proof []byte
 		var statements []sumcheck.Statement
 		b.Run(fmt.Sprint("sumcheck-", len(steps), "-steps"), func(b *testing.B) {
-			longest = measure(b, len(steps), func() {
-				segment, settle, _ := t.solve(steps)
-				proof = testkit.Must(sumcheck.Prove(nil, segment, settle))
-				statements = []sumcheck.Statement{segment.Statement(), settle.Statement()}
+			segments[len(steps)] = measure(b, len(steps), func() {
+				training, settle, _ := t.solve(steps)
+				proof = testkit.Must(sumcheck.Prove(nil, training, settle))
+				statements = []sumcheck.Statement{training.Statement(), settle.Statement()}
 			})
 			b.ReportMetric(float64(len(proof))/1024, "proof-KiB")
 		})
@@ -105,7 +105,9 @@ func BenchmarkFashion(b *testing.B) {
 			testkit.NoError(b, err)
 			testkit.Must(key.Prove(testkit.Must(source.Run(inputs))))
 		})
-		b.ReportMetric(c.clock/longest.clock, "times-slower")
-		b.ReportMetric(c.processor/longest.processor, "cpu-times-slower")
+		for steps, segment := range segments {
+			b.ReportMetric(c.clock/segment.clock, fmt.Sprint("times-", steps))
+			b.ReportMetric(c.processor/segment.processor, fmt.Sprint("cpu-times-", steps))
+		}
 	})
 }

@@ -53,8 +53,8 @@ func build(path, specText string, settings folder.Settings) (*folder.Dir, error)
 // OpenKeys opens a folder with all the circuits of a project.
 func OpenKeys(path string) (*folder.Dir, error) {
 	notProject := fmt.Errorf("%s: is not a project's keys; compile with --circuit unlearn for groth16 or plonk", path)
-	d, err := folder.Open(path, backends.Targets, keyed.CircuitVersion, func(m folder.Manifest) (folder.Source, error) {
-		if m.Circuit != folder.Project {
+	d, err := folder.Open(path, backends.Targets, models.NewestCircuitVersion, func(m folder.Manifest) (folder.Source, error) {
+		if m.Circuit != folder.Project || m.CircuitVersion != keyed.CircuitVersion {
 			return folder.Source{}, notProject
 		}
 		return source(m.Spec)
