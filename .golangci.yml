@@ -89,6 +89,8 @@ linters:
             - "!${config-path}/examples/**"
             # The released signature of DevKeys names gnark.Options.
             - "!${config-path}/unlearn/devkeys.go"
+            # Ledger version 2 is defined on this one proof system.
+            - "!${config-path}/unlearn/internal/keyless/**"
           deny:
             - pkg: github.com/consensys/gnark$
               desc: only backends/ knows a proof system
@@ -101,6 +103,7 @@ linters:
           files:
             - "${config-path}/unlearn/internal/{audit,ledger,receipt,scheme,round}/**"
             - "${config-path}/unlearn/internal/keyed/*.go"
+            - "${config-path}/unlearn/internal/keyless/*.go"
             - "!$test"
           deny:
             - pkg: database/sql
@@ -116,6 +119,8 @@ linters:
             - pkg: github.com/zkuc/zkuc/unlearn/internal/cluster
               desc: it brings in the queue and the database
             - pkg: github.com/zkuc/zkuc/unlearn/internal/keyed/prover
+              desc: an audit proves nothing
+            - pkg: github.com/zkuc/zkuc/unlearn/internal/keyless/prover
               desc: an audit proves nothing
             - pkg: github.com/zkuc/zkuc/unlearn/internal/sealed
               desc: it brings in age

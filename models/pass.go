@@ -3,7 +3,6 @@ package models
 import (
 	"fmt"
 	"maps"
-	"slices"
 
 	"github.com/zkuc/zkuc/ir"
 )
@@ -27,19 +26,8 @@ func (l *Learner) NewPass(weights []float64) (*Pass, error) {
 	if want := countWeights(l.model.Layers); len(weights) != want {
 		return nil, fmt.Errorf("%d weights were given, and the model has %d", len(weights), want)
 	}
-	p := &Pass{runs: r, state: map[string]ir.Vector{}}
+	p := &Pass{runs: r, state: l.encodeMatrices(r.carried, weights)}
 	p.masking, p.segment, p.settle = r.table.masking.NewMachine(), r.segment.NewMachine(), r.settle.NewMachine()
-	rest := l.weights.DecodeVector(l.weights.EncodeVector(weights...))
-	var biases []float64
-	for i, layer := range l.model.Layers {
-		var matrix []float64
-		for range layer.Units {
-			matrix, biases = append(matrix, rest[:layer.Inputs]...), append(biases, rest[layer.Inputs])
-			rest = rest[layer.Inputs+1:]
-		}
-		p.state[r.carried[i].name] = r.carried[i].format.EncodeVector(matrix...)
-	}
-	p.state[biasesInput] = r.carried[len(r.carried)-1].format.EncodeVector(biases...)
 	return p, nil
 }
 
@@ -47,30 +35,7 @@ func (l *Learner) NewPass(weights []float64) (*Pass, error) {
 // and under the feature mask a bit for each column, which is 1 while the cell is known. A dropped row
 // is all zeros. It takes any number of rows, and is fastest on whole batches.
 func (p *Pass) EncodeRows(rows ...Row) ([]ir.Vector, error) {
-	out, width := make([]ir.Vector, 0, len(rows)), p.runs.table.width
-	for chunk := range slices.Chunk(rows, p.runs.spec.Batch) {
-		batch, err := p.mask(chunk)
-		if err != nil {
-			return nil, err
-		}
-		for i := range chunk {
-			out = append(out, batch.Slice(i*width, (i+1)*width).Clone())
-		}
-	}
-	return out, nil
-}
-
-// mask returns the "rows" input for up to a batch of rows. It is valid until the next call.
-func (p *Pass) mask(rows []Row) (ir.Vector, error) {
-	table := p.runs.table
-	inputs, err := table.maskingInputs(rows)
-	if err != nil {
-		return ir.Vector{}, err
-	}
-	if err := p.masking.Run(inputs); err != nil {
-		return ir.Vector{}, err
-	}
-	return onlyOutput(table.masking, p.masking), nil
+	return p.runs.table.encode(p.masking, rows)
 }
 
 // Step trains on up to a batch of encoded rows; the other slots are padding. After
@@ -130,17 +95,7 @@ func (p *Pass) Settle() (map[string]ir.Vector, error) {
 }
 
 // Weights returns the flat weights. They are in [Learner.WeightFormat] only between runs.
-func (p *Pass) Weights() []float64 {
-	r := p.runs
-	decode := func(c carried) []float64 { return c.format.DecodeVector(p.state[c.name]) }
-	flat, biases := make([]float64, 0, countWeights(r.model.Layers)), decode(r.carried[len(r.carried)-1])
-	for i, layer := range r.model.Layers {
-		for unit := range slices.Chunk(decode(r.carried[i]), layer.Inputs) {
-			flat, biases = append(append(flat, unit...), biases[0]), biases[1:]
-		}
-	}
-	return flat
-}
+func (p *Pass) Weights() []float64 { return p.runs.decodeMatrices(p.runs.carried, p.state) }
 
 func (l *Learner) trainInRuns(rows RowSource, steps [][]int, observe func(step int, weights []float64)) (*Trained, error) {
 	t := &Trained{Weights: l.InitialWeights()}
@@ -149,7 +104,7 @@ func (l *Learner) trainInRuns(rows RowSource, steps [][]int, observe func(step i
 		return nil, err
 	}
 	for n, step := range steps {
-		batch, err := p.mask(pick(rows, step))
+		batch, err := p.runs.table.mask(p.masking, pick(rows, step))
 		if err != nil {
 			return nil, err
 		}

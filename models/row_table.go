@@ -55,6 +55,32 @@ func (l *Learner) declareJoined(b *frontend.Builder) Batch {
 	return batch
 }
 
+// mask returns the "rows" input for up to a batch of rows. It is valid until the machine runs again.
+func (t *rowTable) mask(masking *ir.Machine, rows []Row) (ir.Vector, error) {
+	inputs, err := t.maskingInputs(rows)
+	if err != nil {
+		return ir.Vector{}, err
+	}
+	if err := masking.Run(inputs); err != nil {
+		return ir.Vector{}, err
+	}
+	return masking.Value(t.masking.Public()[0].Value), nil
+}
+
+func (t *rowTable) encode(masking *ir.Machine, rows []Row) ([]ir.Vector, error) {
+	out := make([]ir.Vector, 0, len(rows))
+	for chunk := range slices.Chunk(rows, t.spec.Batch) {
+		batch, err := t.mask(masking, chunk)
+		if err != nil {
+			return nil, err
+		}
+		for i := range chunk {
+			out = append(out, batch.Slice(i*t.width, (i+1)*t.width).Clone())
+		}
+	}
+	return out, nil
+}
+
 // maskingInputs fills the masking circuit for up to a batch of rows.
 func (t *rowTable) maskingInputs(rows []Row) (vectors, error) {
 	s := t.spec

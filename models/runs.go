@@ -102,13 +102,7 @@ func (l *Learner) newRuns() (r *runs, err error) {
 // probe finds the formats. A carried matrix takes its scale and its reach from its increment, and
 // those show only once a step has been written, so it writes one on weights that are far too wide.
 func (r *runs) probe() error {
-	units := 0
-	for i, layer := range r.model.Layers {
-		r.carried = append(r.carried, carried{name: fmt.Sprint("weights_", i+1), rows: layer.Units, columns: layer.Inputs})
-		units += layer.Units
-	}
-	r.carried = append(r.carried, carried{name: biasesInput, rows: 1, columns: units})
-
+	r.carried = r.matrixShapes()
 	b, scale := r.NewBuilder("probe"), r.spec.signalFormat().Scale()
 	_, boundBits := math.Frexp(r.spec.WeightBound)
 	state := make([]frontend.Tensor, len(r.carried))
@@ -127,9 +121,9 @@ func (r *runs) probe() error {
 }
 
 // layers cuts the carried matrices into the model's parameters.
-func (r *runs) layers(state []frontend.Tensor) []Params {
-	params, biases, offset := make([]Params, len(r.model.Layers)), state[len(state)-1].Reshape(-1), 0
-	for i, layer := range r.model.Layers {
+func (l *Learner) layers(state []frontend.Tensor) []Params {
+	params, biases, offset := make([]Params, len(l.model.Layers)), state[len(state)-1].Reshape(-1), 0
+	for i, layer := range l.model.Layers {
 		params[i] = Params{
 			Weights: state[i].Named("the weights of " + layer.title(i)),
 			Bias:    biases.Slice(0, offset, offset+layer.Units).Named("the bias of " + layer.title(i)),
@@ -219,11 +213,7 @@ func (r *runs) descend(weights frontend.Tensor, batches []Batch) frontend.Tensor
 		decay := b.Elements(r.SettleDecay(len(run))).Times(math.Ldexp(1, -r.spec.decayFormat().Scale()))
 		state = r.settled(state, decay)
 	}
-	var flat []frontend.Tensor
-	for _, p := range r.layers(state) {
-		flat = append(flat, frontend.Concat(1, p.Weights, p.Bias.Reshape(-1, 1)).Reshape(-1))
-	}
-	return frontend.Concat(0, flat...)
+	return r.flat(state)
 }
 
 // stepped gives every value the interval that it has in the segment circuit, so that the compiler

@@ -15,13 +15,12 @@ import (
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/postgres"
 	"github.com/zkuc/zkuc/unlearn/internal/cluster"
-	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
 )
 
 // The trainer and its workers share this process, so that the race detector sees them all.
 func TestSlowARoundOnACluster(t *testing.T) {
 	t.Parallel()
-	db, p := postgres.Start(t), newRealProject(t, basicSpec, 4, 3)
+	db, keyed, keyless := postgres.Start(t), newRealProject(t, basicSpec, 4, 3), newKeylessProject(t, basicSpec, 4, 3)
 	var proved atomic.Int64
 	queue := &Queue{URL: db.URL, Notice: func(message string) { t.Log(message) }}
 	ctx, stop := context.WithCancel(t.Context())
@@ -33,7 +32,7 @@ func TestSlowARoundOnACluster(t *testing.T) {
 	for range 2 {
 		identity := testkit.Must(age.GenerateX25519Identity())
 		queue.Workers = append(queue.Workers, identity.Recipient().String())
-		w := &cluster.Worker{URL: db.URL, Identity: identity, Cache: t.TempDir(), Parallel: 2, Timeout: time.Minute, Unbundle: prover.Unbundle}
+		w := &cluster.Worker{URL: db.URL, Identity: identity, Cache: t.TempDir(), Parallel: 2, Timeout: time.Minute, Unbundle: unbundle}
 		w.Log = func(message string) {
 			if strings.HasPrefix(message, "proving job") {
 				proved.Add(1)
@@ -41,10 +40,14 @@ func TestSlowARoundOnACluster(t *testing.T) {
 		}
 		workers.Go(func() error { return w.Run(ctx) })
 	}
-	p.ask(0, "forget: [{rows: [1]}]")
-	result := testkit.Must(p.trainer.Round(t.Context(), RoundOptions{Queue: queue}))
-	if int(proved.Load()) < result.Proofs {
-		t.Errorf("the workers made %d of %d proofs", proved.Load(), result.Proofs)
+	for _, p := range []*project{keyed, keyless} {
+		proved.Store(0)
+		p.ask(0, "forget: [{rows: [1]}]")
+		result := testkit.Must(p.trainer.Round(t.Context(), RoundOptions{Queue: queue}))
+		if int(proved.Load()) < result.Proofs {
+			t.Errorf("the workers made %d of %d proofs", proved.Load(), result.Proofs)
+		}
 	}
-	p.matchesPlainTraining()
+	keyless.matchesPlainKeylessTraining()
+	keyed.matchesPlainTraining()
 }

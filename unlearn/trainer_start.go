@@ -8,9 +8,12 @@ import (
 	"time"
 
 	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/ecvrf"
 	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
+	"github.com/zkuc/zkuc/unlearn/internal/keyless"
+	keylessprover "github.com/zkuc/zkuc/unlearn/internal/keyless/prover"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -29,6 +32,16 @@ func StartProject(dir, ledgerDir, keys string) (*Trainer, error) {
 		return nil, err
 	}
 	return startTrainer(dir, ledgerDir, genesis, func(t *Trainer) error { return source.CopyKeys(t.path(keysDir)) })
+}
+
+// StartKeylessProject is [StartProject] for ledger version 2, which needs no keys and so no trust in
+// their maker. The spec can have neither detection nor federation.
+func StartKeylessProject(dir, ledgerDir string, spec *models.Spec) (*Trainer, error) {
+	genesis, err := keyless.Genesis(spec)
+	if err != nil {
+		return nil, err
+	}
+	return startTrainer(dir, ledgerDir, genesis, func(*Trainer) error { return nil })
 }
 
 // startTrainer adds the trainer's keys to the genesis. First, furnish puts into the folder what the scheme needs.
@@ -72,6 +85,10 @@ func (t *Trainer) start(genesis *ledger.Genesis, furnish func(*Trainer) error) e
 // openProver is where the trainer learns its ledger's version.
 func (t *Trainer) openProver() (err error) {
 	t.spec = t.ledger.Spec
+	if s, isKeyless := t.ledger.Scheme.(*keyless.Scheme); isKeyless {
+		t.prover = keylessprover.New(s)
+		return nil
+	}
 	t.prover, err = prover.Open(t.path(keysDir), t.ledger)
 	return err
 }

@@ -16,7 +16,7 @@ import (
 )
 
 // Trust says on what grounds a ledger's keys are accepted. With the zero value none are: what a
-// ledger says of its own keys counts for nothing.
+// ledger says of its own keys counts for nothing. A ledger of version 2 has no keys, and needs none of this.
 type Trust struct {
 	// PowersOfTau and, for Groth16, Transcript are the files that the keys must follow from. The
 	// spec is compiled again to confirm that they do.
@@ -44,7 +44,14 @@ type keyRecord struct {
 
 func pinOf(key backend.ProvingKey) string { return fmt.Sprintf("%x", sha256.Sum256(key.Bytes())) }
 
-func unconfirmed(l *ledger.Ledger) keytrust.Report { return keytrust.Unconfirmed(l.Scheme.Keys()...) }
+func hasKeys(l *ledger.Ledger) bool { return len(l.Scheme.Keys()) > 0 }
+
+func unconfirmed(l *ledger.Ledger) keytrust.Report {
+	if !hasKeys(l) {
+		return keytrust.Keyless()
+	}
+	return keytrust.Unconfirmed(l.Scheme.Keys()...)
+}
 
 func (t Trust) sources() keytrust.Sources {
 	return keytrust.Sources{PowersOfTau: t.PowersOfTau, Transcript: t.Transcript}
@@ -53,6 +60,9 @@ func (t Trust) sources() keytrust.Sources {
 // judge returns a record even with a refusal.
 func (t Trust) judge(l *ledger.Ledger) (keyRecord, error) {
 	r := keyRecord{Version: keyRecordVersion, Report: unconfirmed(l)}
+	if !hasKeys(l) {
+		return r, nil
+	}
 	receipts, err := keytrust.ParseReceipts(t.Contributions)
 	if err != nil {
 		return r, err

@@ -19,7 +19,7 @@ func (o *Owner) Keys() (KeyReport, error) {
 	if o.ledger != nil {
 		report = unconfirmed(o.ledger)
 	}
-	if !report.Development {
+	if !report.Development && report.Level != Green {
 		report.RestsOn = "keys of which this folder keeps no confirmation"
 		report.Warnings = []string{"this folder does not record how the keys were confirmed; `zkuc audit` gives their level"}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/zkuc/zkuc/unlearn/internal/cluster"
 	"github.com/zkuc/zkuc/unlearn/internal/keyed/prover"
+	keylessprover "github.com/zkuc/zkuc/unlearn/internal/keyless/prover"
 )
 
 // Worker proves the jobs that rounds put on a [Queue]. It sees their rows and weights.
@@ -41,6 +42,14 @@ func (w Worker) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	worker := cluster.Worker{URL: w.URL, Identity: identity, Cache: w.Cache, Parallel: w.Parallel, Timeout: w.Timeout, Log: oneAtATime(w.Log), Unbundle: prover.Unbundle}
+	worker := cluster.Worker{URL: w.URL, Identity: identity, Cache: w.Cache, Parallel: w.Parallel, Timeout: w.Timeout, Log: oneAtATime(w.Log), Unbundle: unbundle}
 	return worker.Run(ctx)
+}
+
+// unbundle serves rounds of either ledger version.
+func unbundle(bundle []byte) (cluster.Solver, error) {
+	if keylessprover.IsBundle(bundle) {
+		return keylessprover.Unbundle(bundle)
+	}
+	return prover.Unbundle(bundle)
 }

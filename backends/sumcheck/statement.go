@@ -3,6 +3,7 @@ package sumcheck
 import (
 	"errors"
 	"fmt"
+	"math/big"
 	"slices"
 
 	"github.com/zkuc/zkuc/backends/internal/gates"
@@ -30,6 +31,18 @@ func (c Commitment) Bytes() [32]byte { return c.point.Bytes() }
 func ParseCommitment(data []byte) (Commitment, error) {
 	point, err := pedersen.Parse(data)
 	return Commitment{point}, err
+}
+
+// Plus commits to the sum of two rows, under the sum of their blinders.
+func (c Commitment) Plus(other Commitment) Commitment {
+	c.point.Add(&c.point, &other.point)
+	return c
+}
+
+// Times commits to a multiple of the row, under that multiple of its blinder.
+func (c Commitment) Times(factor ir.Element) Commitment {
+	c.point.ScalarMultiplication(&c.point, factor.BigInt(new(big.Int)))
+	return c
 }
 
 // Row is a commitment with its opening, which is secret.

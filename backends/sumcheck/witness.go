@@ -27,6 +27,9 @@ type Job struct {
 	// Blinders may give those of [Statement.Outputs], for commitments that were fixed earlier. A name
 	// that it lacks gets fresh ones.
 	Blinders map[string][]ir.Element
+	// Commitments may give the outputs' commitments under those blinders, which saves computing them.
+	// If one is wrong, [Prove] fails.
+	Commitments map[string][]Commitment
 }
 
 // Witness is a solved job. It is as secret as the job.
@@ -126,9 +129,12 @@ func (c *Circuit) checkJob(job Job) error {
 	for _, p := range c.ports() {
 		want := p.count(job.Runs)
 		if p.output {
-			if blinders, given := job.Blinders[p.name]; given && len(blinders) != want {
-				return fmt.Errorf("%q has %d blinders, and needs %d", p.name, len(blinders), want)
-			} else if given {
+			blinders, given := job.Blinders[p.name]
+			known := job.Commitments[p.name]
+			if given && len(blinders) != want || known != nil && len(known) != len(blinders) {
+				return fmt.Errorf("%q has %d blinders and %d commitments, and needs %d", p.name, len(blinders), len(known), want)
+			}
+			if given {
 				names++
 			}
 			continue
@@ -290,7 +296,7 @@ func (s *solver) finish(w *Witness) {
 	for _, p := range s.ports {
 		rows, listed := s.job.Rows[p.name], w.statement.Inputs
 		if p.output {
-			rows, listed = commitAll(s.outputs[p.op], s.job.Blinders[p.name]), w.statement.Outputs
+			rows, listed = commitAll(s.outputs[p.op], s.job.Blinders[p.name], s.job.Commitments[p.name]), w.statement.Outputs
 		}
 		w.ports[p.op] = rows
 		for _, row := range rows {
@@ -299,14 +305,17 @@ func (s *solver) finish(w *Witness) {
 	}
 }
 
-func commitAll(values []ir.Vector, blinders []ir.Element) []Row {
+func commitAll(values []ir.Vector, blinders []ir.Element, known []Commitment) []Row {
 	rows := make([]Row, len(values))
 	vector.Parallel(len(rows), func(i int) {
-		blinder := field.Random()
-		if blinders != nil {
-			blinder = blinders[i]
+		switch {
+		case known != nil:
+			rows[i] = Row{Commitment: known[i], Values: values[i], Blinder: blinders[i]}
+		case blinders != nil:
+			rows[i] = Commit(values[i], blinders[i])
+		default:
+			rows[i] = Commit(values[i], field.Random())
 		}
-		rows[i] = Commit(values[i], blinder)
 	})
 	return rows
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/zkuc/zkuc/backends"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/unlearn/internal/keyed"
+	"github.com/zkuc/zkuc/unlearn/internal/keyless"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -49,9 +50,12 @@ func missingHead(location, head string) error {
 // NewLedger awaits a genesis of any version that this zkuc has.
 func NewLedger() *ledger.Ledger {
 	return &ledger.Ledger{Open: func(l *ledger.Ledger) (ledger.Scheme, error) {
-		if l.Genesis.CircuitVersion != keyed.CircuitVersion {
-			return nil, fmt.Errorf("is for circuit version %d, which this zkuc does not have; upgrade zkuc", l.Genesis.CircuitVersion)
+		switch l.Genesis.CircuitVersion {
+		case keyed.CircuitVersion:
+			return keyed.Open(l, backends.Targets)
+		case keyless.CircuitVersion:
+			return keyless.Open(l)
 		}
-		return keyed.Open(l, backends.Targets)
+		return nil, fmt.Errorf("is for circuit version %d, which this zkuc does not have; upgrade zkuc", l.Genesis.CircuitVersion)
 	}}
 }

@@ -22,7 +22,7 @@ func TestSlowTheAuditBuildsForABrowserWithoutAProver(t *testing.T) {
 	}
 	for _, unwanted := range []string{
 		"riverqueue", "jackc", "filippo.io/age", "gofrs/flock", "xuri/", "parquet", "table/workbook", "keyed/prover",
-		"gnark.(*ProvingKey).Prove", "bn254.Prove", "gnark.Compile", "gates.Lower",
+		"gnark.(*ProvingKey).Prove", "bn254.Prove", "gnark.Compile", "keyless/prover", "sumcheck.Prove",
 	} {
 		if at := strings.Index(linked, unwanted); at >= 0 {
 			t.Errorf("it links %s", linked[max(at-150, 0):at+len(unwanted)])

@@ -127,7 +127,7 @@ func (l *Ledger) begin() (err error) {
 		return err
 	}
 	// An auditor has nothing but the spec, so the model must be built in.
-	l.Learner, err = models.New(l.Spec, models.Options{})
+	l.Learner, err = models.New(l.Spec, models.Options{CircuitVersion: min(l.Genesis.CircuitVersion, models.NewestCircuitVersion)})
 	if err != nil {
 		return err
 	}

@@ -91,9 +91,11 @@ func timesBlinding(blinder fr.Element) (sum bn254.G1Jac) {
 
 // Commit takes time by the size of the values, and none for zeros.
 func Commit(row vector.Mixed, blinder fr.Element) (c Point) {
-	sum := fixedFor(len(row.Small)).Sum(row.Small)
-	hiding := timesBlinding(blinder)
-	sum.AddAssign(&hiding)
+	sum := timesBlinding(blinder)
+	if slices.ContainsFunc(row.Small, func(v int64) bool { return v != 0 }) {
+		small := fixedFor(len(row.Small)).Sum(row.Small)
+		sum.AddAssign(&small)
+	}
 	if len(row.Wide) > 0 {
 		generators := Generators(len(row.Small))
 		bases, scalars := make([]Point, len(row.Wide)), make([]fr.Element, len(row.Wide))

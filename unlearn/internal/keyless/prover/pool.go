@@ -1,0 +1,131 @@
+package prover
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/zkuc/zkuc/internal/codec"
+	"github.com/zkuc/zkuc/unlearn/internal/cluster"
+	"github.com/zkuc/zkuc/unlearn/internal/keyless"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
+)
+
+const (
+	// queueDepth keeps that many workers busy.
+	queueDepth = 16
+	// remoteTries is how often a job goes to the cluster before this process proves it itself.
+	remoteTries = 3
+)
+
+// pool makes a round's proofs, here or on a cluster.
+type pool struct {
+	*Attempt
+	options scheme.Options
+	remote  *cluster.Round
+	// local bounds the proofs under way in this process.
+	local chan struct{}
+}
+
+// proveSegments makes one proof at a time unless it is asked for more, since each uses every core.
+func (a *Attempt) proveSegments(ctx context.Context, contexts keyless.Contexts, journal scheme.Journal, options scheme.Options) ([][]byte, error) {
+	segments, err := a.Plan.Segments()
+	if err != nil {
+		return nil, err
+	}
+	parallel := max(options.Parallel, 1)
+	p := &pool{Attempt: a, options: options, local: make(chan struct{}, parallel)}
+	if options.Queue != "" {
+		if p.remote, err = cluster.Begin(ctx, options.Queue, a.Plan.Ledger.Project, options.Workers, options.Notice); err != nil {
+			return nil, err
+		}
+		defer p.endRemote()
+		parallel, p.local = cmp.Or(max(options.Parallel, 0), queueDepth), make(chan struct{}, 1)
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(parallel)
+	var mutex sync.Mutex
+	proofs, done := make([][]byte, len(segments)), 0
+	for i, segment := range segments {
+		group.Go(func() (err error) {
+			describe := func(c *codec.Codec) { c.Blob(&proofs[i]) }
+			resumed := journal.Load(i, describe)
+			if !resumed {
+				if proofs[i], err = p.prove(ctx, segment, contexts.Segment(i)); err != nil {
+					return err
+				}
+				err = journal.Save(i, describe)
+			}
+			mutex.Lock()
+			defer mutex.Unlock()
+			if resumed {
+				a.result.Resumed++
+			}
+			done++
+			options.Progress(done, len(segments))
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	a.result.Constraints, err = a.countConstraints(segments)
+	return proofs, err
+}
+
+func (a *Attempt) countConstraints(segments []*keyless.Segment) (total int, err error) {
+	each := map[string]int{}
+	for _, segment := range segments {
+		for _, part := range segment.Parts() {
+			if each[part.Circuit] == 0 {
+				circuit, err := a.Plan.Compiled(part.Circuit)
+				if err != nil {
+					return 0, err
+				}
+				stats := circuit.Stats()
+				each[part.Circuit] = stats.Constraints + stats.Lookups
+			}
+			for _, instances := range part.Runs {
+				total += instances * each[part.Circuit]
+			}
+		}
+	}
+	return total, nil
+}
+
+// endRemote deletes what the round left on the cluster.
+func (p *pool) endRemote() {
+	ctx, cancel := context.WithTimeout(context.Background(), 30*time.Second)
+	defer cancel()
+	if err := p.remote.End(ctx); err != nil {
+		p.options.Notice(err.Error())
+	}
+}
+
+// prove trusts no worker: it verifies what comes back.
+func (p *pool) prove(ctx context.Context, segment *keyless.Segment, place []byte) ([]byte, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	for try := 0; p.remote != nil && try < remoteTries; try++ {
+		proof, err := p.remote.Prove(ctx, offer{Spec: p.Plan.Spec.Text()}, codec.Encode(p.jobOf(segment, place).describe))
+		switch {
+		case errors.Is(err, cluster.ErrGaveUp):
+			p.options.Notice(fmt.Sprintf("%v; the segment will be proved again", err))
+		case err != nil:
+			return nil, err
+		case segment.Verify(place, proof, p.table) == nil:
+			return proof, nil
+		default:
+			p.options.Notice("a worker returned no valid proof; the segment will be proved again")
+		}
+	}
+	p.local <- struct{}{}
+	defer func() { <-p.local }()
+	return p.jobOf(segment, place).prove(p.Plan.Circuits)
+}
