@@ -52,24 +52,38 @@ func (p *project) recovers() (decided bool) {
 	if decided = len(p.trainer.ledger.Rounds) == 1; !decided {
 		p.round()
 	}
-	p.matchesPlainTraining()
+	files := 4 // the lock, the key, the settings and the state
+	if hasKeys(p.trainer.ledger) {
+		p.matchesPlainTraining()
+		files++
+	} else {
+		p.matchesPlainKeylessTraining()
+	}
 	p.everyOwnerIsContent()
-	if listing := testkit.Must(os.ReadDir(p.path("trainer"))); len(listing) != 5 {
+	if listing := testkit.Must(os.ReadDir(p.path("trainer"))); len(listing) != files {
 		p.Errorf("the erasure left %v", listing)
 	}
 	return decided
 }
 
 func TestSlowKillAtTwentyPoints(t *testing.T) {
-	base, random, decided := newRealProject(t, basicSpec, 4), rand.New(rand.NewPCG(9, 9)), 0
+	killAtTwentyPoints(t, newRealProject(t, basicSpec, 4), 5)
+}
+
+func TestSlowKillAKeylessRoundAtTwentyPoints(t *testing.T) {
+	killAtTwentyPoints(t, newKeylessProject(t, basicSpec, 4), 1)
+}
+
+func killAtTwentyPoints(t *testing.T, base *project, proofs int) {
+	random, decided := rand.New(rand.NewPCG(9, 9)), 0
 	base.ask(0, "forget: [{rows: [2]}]\n"+base.flip(0, 1))
 	for point := range 20 {
 		p := base.clone(t)
-		// The process prints one line, and one for each of five proofs. Half of the points lie in
+		// The process prints one line, and one for each proof. Half of the points lie in
 		// the few milliseconds after the last, when it publishes and erases.
-		lines, delay := 1+random.IntN(5), time.Duration(random.IntN(200))*time.Millisecond
+		lines, delay := 1+random.IntN(proofs), time.Duration(random.IntN(200))*time.Millisecond
 		if point%2 == 0 {
-			lines, delay = 6, time.Duration(random.IntN(40_000))*time.Microsecond
+			lines, delay = 1+proofs, time.Duration(random.IntN(40_000))*time.Microsecond
 		}
 		command := p.trainerProcess()
 		output := bufio.NewScanner(testkit.Must(command.StdoutPipe()))
@@ -88,9 +102,19 @@ func TestSlowKillAtTwentyPoints(t *testing.T) {
 
 // A limit on file size fails writes as a full disk does: at the seed, at a proof, and at the outbox.
 func TestSlowAFullDiskLosesNothing(t *testing.T) {
-	base := newRealProject(t, basicSpec, 4)
+	fillTheDisk(t, newRealProject(t, basicSpec, 4), 0, 200, 1000)
+}
+
+func TestSlowAFullDiskLosesNothingOfAKeylessRound(t *testing.T) {
+	base := newKeylessProject(t, basicSpec, 4)
+	done := base.clone(t)
+	done.round()
+	fillTheDisk(t, base, 0, 1000, len(done.storedKeylessRound(1).Proofs[0])+500)
+}
+
+func fillTheDisk(t *testing.T, base *project, limits ...int) {
 	base.ask(0, "forget: [{rows: [2]}]")
-	for _, limit := range []int{0, 200, 1000} {
+	for _, limit := range limits {
 		p := base.clone(t)
 		output, err := p.trainerProcess(fmt.Sprint("ZKUC_TEST_FILE_LIMIT=", limit)).Output()
 		testkit.Fails(t, fmt.Errorf("%s: %w", output, err), "cannot be written", "exit status 1")

@@ -2,12 +2,14 @@ package unlearn
 
 import (
 	"bytes"
+	"encoding/json"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"testing"
 
+	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/models"
@@ -215,5 +217,40 @@ func TestDetectionAndFederationSayThatTheyNeedKeys(t *testing.T) {
 		dir := t.TempDir()
 		_, err := StartKeylessProject(filepath.Join(dir, "trainer"), filepath.Join(dir, "ledger"), testkit.Must(models.ParseSpec("spec.yaml", text)))
 		testkit.Fails(t, err, want, "--keys")
+	}
+}
+
+// keylessFixture has two rounds of generated rows, a prediction, an accepted request and one that is not.
+func keylessFixture(t testing.TB) string {
+	t.Helper()
+	dir := filepath.Join("testdata", "ledger-v2")
+	if _, err := os.Stat(dir); err == nil || os.Getenv("ZKUC_WRITE_FIXTURES") == "" {
+		return dir
+	}
+	p := newKeylessProject(t, basicSpec, 4, 2)
+	p.round()
+	p.ask(0, "forget: [{rows: [2]}]\n"+p.flip(0, 1))
+	p.round()
+	testkit.Must(p.trainer.Accept(p.sign(1, "forget: [{rows: [1], features: [u]}]")))
+	testkit.Write(t, p.dir, "request.age", p.sign(0, "forget: [{rows: [3]}]"))
+	testkit.NoError(t, files.WriteJSON(p.path("prediction.json"), testkit.Must(p.trainer.Predict(p.tables[0][0])), files.Public))
+	p.storeFixture(dir)
+	return dir
+}
+
+func TestStoredKeylessFoldersAndLedgersStillWork(t *testing.T) {
+	t.Parallel()
+	p := &project{TB: t, dir: t.TempDir()}
+	testkit.NoError(t, os.CopyFS(p.dir, os.DirFS(keylessFixture(t))))
+	p.open(2)
+	var prediction Prediction
+	testkit.NoError(t, json.Unmarshal(p.read("prediction.json"), &prediction))
+	_, _, err := testkit.Must(p.audit()).CheckPrediction(&prediction)
+	testkit.NoError(t, err)
+	testkit.Must(p.trainer.Accept(p.read("request.age")))
+	p.round()
+	first, second := testkit.Must(p.check(0, nil)), testkit.Must(p.check(1, nil))
+	if !slices.Equal(first.Dropped, []int{2, 3}) || first.Relabelling != "done" || second.MaskedCells != 1 {
+		t.Errorf("got %+v and %+v", first, second)
 	}
 }

@@ -10,25 +10,29 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/postgres"
 )
 
-// measured holds the figures that a command prints, its peak memory in MiB, and its processor seconds.
+// measured holds the figures that a command prints, its peak memory in MiB, and its seconds by the
+// processor and by the clock.
 type measured struct {
-	Proofs       float64 `json:"proofs"`
-	RoundSeconds float64 `json:"round_seconds"`
-	AuditSeconds float64 `json:"audit_seconds"`
-	ProveSeconds float64 `json:"prove_seconds"`
-	peak, busy   float64
+	Proofs            float64 `json:"proofs"`
+	RoundSeconds      float64 `json:"round_seconds"`
+	AuditSeconds      float64 `json:"audit_seconds"`
+	ProveSeconds      float64 `json:"prove_seconds"`
+	peak, busy, clock float64
 }
 
 func measure(b *testing.B, dir, arguments string) (m measured) {
 	b.Helper()
 	command := exec.CommandContext(b.Context(), "zkuc", append(strings.Fields(arguments), "--json")...)
 	command.Dir, command.Env = dir, append(os.Environ(), "HOME="+dir, "XDG_CONFIG_HOME=")
+	began := time.Now()
 	output, err := command.Output()
+	m.clock = time.Since(began).Seconds()
 	if err != nil {
 		b.Fatalf("zkuc %s: %v\n%s", arguments, err, output)
 	}
@@ -39,15 +43,15 @@ func measure(b *testing.B, dir, arguments string) (m measured) {
 }
 
 // diabetes prepares keys, and returns what starts a project of three owners on that many copies of the table.
-func diabetes(b *testing.B) (dir string, start func(name string, copies int)) {
+func diabetes(b *testing.B) (dir string, start func(name, from string, copies int)) {
 	b.Helper()
 	dir = b.TempDir()
 	testkit.Write(b, dir, "spec.yaml", testkit.ReadShared(b, "specs", "diabetes.yaml"))
 	lines := strings.SplitAfter(string(testkit.ReadShared(b, "data", "diabetes.csv")), "\n")
 	measure(b, dir, "compile spec.yaml --circuit unlearn -o keys")
 	measure(b, dir, "setup keys --dev")
-	return dir, func(name string, copies int) {
-		measure(b, dir, fmt.Sprintf("trainer init %s/trainer --keys keys --ledger %[1]s/ledger", name))
+	return dir, func(name, from string, copies int) {
+		measure(b, dir, fmt.Sprintf("trainer init %s/trainer %s --ledger %[1]s/ledger", name, from))
 		for owner, rows := range [][]string{lines[1:148], lines[148:295], lines[295:]} {
 			testkit.Write(b, dir, "table.csv", []byte(lines[0]+strings.Repeat(strings.Join(rows, ""), copies)))
 			measure(b, dir, fmt.Sprintf("owner join %s/owner%d %[1]s/ledger table.csv -o package --allow-dev-keys", name, owner))
@@ -59,8 +63,8 @@ func diabetes(b *testing.B) (dir string, start func(name string, copies int)) {
 // BenchmarkRound compares, within one run, a round with a lone step and with ten times the rows.
 func BenchmarkRound(b *testing.B) {
 	dir, start := diabetes(b)
-	start("small", 1)
-	start("large", 10)
+	start("small", "--keys keys", 1)
+	start("large", "--keys keys", 10)
 	measure(b, dir, "compile spec.yaml -o step")
 	measure(b, dir, "setup step --dev")
 	for b.Loop() {
@@ -82,7 +86,7 @@ func BenchmarkRound(b *testing.B) {
 // BenchmarkWorkers compares one single-core worker with two.
 func BenchmarkWorkers(b *testing.B) {
 	dir, start := diabetes(b)
-	start("project", 1)
+	start("project", "--keys keys", 1)
 	d := postgres.Start(b)
 	for b.Loop() {
 		var workers []*process
