@@ -67,12 +67,6 @@ func (o *Owner) sync(ctx context.Context) (*ledger.Owner, error) {
 		return nil, err
 	}
 	s := &o.state
-	if len(l.Hashes) < s.Entries && ledger.IsURL(o.location()) {
-		return nil, fmt.Errorf("the host serves %d entries, and she has seen %d; its copy may lag, so try again later, and if it stays short, the ledger was rolled back", len(l.Hashes), s.Entries)
-	}
-	if err := s.continues(l); err != nil {
-		return nil, verdict.Refuse(err)
-	}
 	o.ledger = l
 	s.observe(l, o.now())
 	me, _ := l.Owner(s.Enrolment.Owner)
@@ -97,16 +91,28 @@ func (o *Owner) loadWithLedger(ctx context.Context) (*ledger.Ledger, error) {
 	var ledgerErr error
 	o.state = ownerState{}
 	err := load(o.path(stateFile), o.state.describer(func() *ledger.Ledger {
-		ledgerErr = l.Load(ctx, o.location(), nil)
-		if ledgerErr == nil && l.Project != o.state.Project {
-			ledgerErr = verdict.Refusef("the ledger is of another project than the one she joined")
-		}
+		ledgerErr = o.auditNews(ctx, l)
 		if ledgerErr != nil {
 			return nil
 		}
 		return l
 	}))
 	return l, cmp.Or(ledgerErr, err)
+}
+
+// auditNews verifies the entries after the head that she last saw. That head's hash vouches for the rest.
+func (o *Owner) auditNews(ctx context.Context, l *ledger.Ledger) error {
+	s := &o.state
+	if err := l.LoadAfter(ctx, o.location(), s.verified); err != nil {
+		return err
+	}
+	if l.Project != s.Project {
+		return verdict.Refusef("the ledger is of another project than the one she joined")
+	}
+	if len(l.Hashes) < s.Entries && ledger.IsURL(o.location()) {
+		return fmt.Errorf("the host serves %d entries, and she has seen %d; its copy may lag, so try again later, and if it stays short, the ledger was rolled back", len(l.Hashes), s.Entries)
+	}
+	return verdict.Refuse(s.continues(l))
 }
 
 func (s *ownerState) continues(l *ledger.Ledger) error {

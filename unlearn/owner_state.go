@@ -34,6 +34,10 @@ type ownerState struct {
 	Unexplained []int
 	// Witnessed lists the entries of the enrolments that she saw before their pulse was due.
 	Witnessed []int
+
+	// verified counts the entries whose proofs she need not check again. It is 0 for a state of
+	// version 1, so that this zkuc's checks see every entry once.
+	verified int
 }
 
 // signedRequest is a request with when she signed it, by her clock and by the ledger's length.
@@ -57,6 +61,8 @@ func (s *ownerState) describer(ledgerOf func() *ledger.Ledger) func(*codec.Codec
 		}
 		if version == 1 {
 			count(c, &relabelled)
+		} else {
+			s.verified = s.Entries
 		}
 		if !c.OK() {
 			return

@@ -5,7 +5,6 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"time"
 
@@ -132,64 +131,6 @@ func (t *Trainer) load() error {
 		return fmt.Errorf("%s and %s are of different moments; restore both from the same backup", t.dir, t.ledgerDir)
 	}
 	return t.openProver()
-}
-
-// outbox makes an entry and its state one atomic step: once it is on disk, both will follow.
-type outbox struct {
-	Index              int
-	Entry, Head, State []byte
-	EndsRound          bool
-}
-
-func (o *outbox) describe(c *codec.Codec) {
-	c.Header("outbox", formatVersion)
-	count(c, &o.Index)
-	c.Blob(&o.Entry)
-	c.Blob(&o.Head)
-	c.Blob(&o.State)
-	c.Bool(&o.EndsRound)
-}
-
-// publish audits an entry before anyone else sees it.
-func (t *Trainer) publish(body ledger.Body, next trainerState) error {
-	o := &outbox{Index: len(t.ledger.Hashes), Entry: t.ledger.Next(t.signingKey(), body), EndsRound: body.Round != nil}
-	if len(o.Entry) > ledger.MaxEntryBytes {
-		return errors.Join(errRefusedOwn, files.ErrTooLarge)
-	}
-	if err := t.ledger.Append(o.Entry); err != nil {
-		return errors.Join(errRefusedOwn, err)
-	}
-	t.state = next
-	t.state.Head = t.ledger.Last()
-	o.Head, o.State = t.ledger.Head(t.signingKey()), codec.Seal(codec.Encode(t.state.describer(t.ledger)))
-	if err := save(t.path(outboxFile), o.describe); err != nil {
-		t.ledger = nil // it is ahead of the disk
-		return err
-	}
-	return t.deliver(o)
-}
-
-var errRefusedOwn = errors.New("nothing was published, because the entry would fail an audit")
-
-// deliver can be repeated from any point.
-func (t *Trainer) deliver(o *outbox) error {
-	steps := []func() error{
-		func() error {
-			return files.Write(filepath.Join(t.ledgerDir, ledger.EntryName(o.Index)), o.Entry, files.Public)
-		},
-		func() error { return files.Write(filepath.Join(t.ledgerDir, ledger.HeadName), o.Head, files.Public) },
-		func() error { return files.Write(t.path(stateFile), o.State, files.Secret) },
-	}
-	if o.EndsRound {
-		steps = append(steps, t.discardWork, func() error { return os.RemoveAll(t.path(requestsDir)) })
-	}
-	for _, step := range steps {
-		if err := step(); err != nil {
-			t.ledger = nil
-			return fmt.Errorf("%w; nothing is lost, and the next command finishes the work", err)
-		}
-	}
-	return files.Remove(t.path(outboxFile))
 }
 
 func (t *Trainer) usable() error {

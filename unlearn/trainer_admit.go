@@ -19,9 +19,75 @@ import (
 // Admit checks an owner's enrolment package, and puts her on the ledger. Admitting the same
 // package again changes nothing. The caller must then delete it: it holds her rows as they were.
 func (t *Trainer) Admit(message []byte) (OwnerReport, error) {
-	if err := t.usable(); err != nil {
+	admissions, err := t.AdmitAll([][]byte{message})
+	if err != nil {
 		return OwnerReport{}, err
 	}
+	return admissions[0].Owner, admissions[0].Err
+}
+
+// Admission is what became of one package.
+type Admission struct {
+	Owner OwnerReport
+	// Err says why the package was refused, if it was.
+	Err error
+}
+
+// AdmitAll is [Trainer.Admit] for many packages, in one atomic step. A package that is refused does
+// not hold up the others. After an error, keep all the packages, and give them again.
+func (t *Trainer) AdmitAll(messages [][]byte) ([]Admission, error) {
+	if err := t.usable(); err != nil {
+		return nil, err
+	}
+	b, err := t.newIntake()
+	if err != nil {
+		return nil, err
+	}
+	admissions := make([]Admission, len(messages))
+	for i, message := range messages {
+		admissions[i].Owner, admissions[i].Err = t.stagePackage(b, message)
+	}
+	if len(b.entries) == 0 {
+		return admissions, nil
+	}
+	if err := t.discardWork(); err != nil {
+		t.ledger = nil // it is ahead of the disk
+		return nil, err
+	}
+	if err := t.commit(b.entries, b.next, false); err != nil {
+		return nil, err
+	}
+	return admissions, nil
+}
+
+// intake holds the enrolments that are on the ledger in memory, and not yet on the disk.
+type intake struct {
+	entries [][]byte
+	next    trainerState
+	// barred means that a receipt promises a round before any enrolment.
+	barred bool
+	// dropped counts the rows that the next round drops, if its size depends on that.
+	dropped int
+}
+
+func (t *Trainer) newIntake() (*intake, error) {
+	requests, err := t.allPending()
+	if err != nil {
+		return nil, err
+	}
+	b := &intake{next: t.state}
+	b.next.Owners = slices.Clone(b.next.Owners)
+	for _, a := range requests {
+		b.barred = b.barred || a.Entries > 0
+	}
+	if t.Spec().Detection.Threshold > 0 {
+		b.dropped, err = t.countDropped(requests)
+	}
+	return b, err
+}
+
+// stagePackage changes nothing if it refuses the package.
+func (t *Trainer) stagePackage(b *intake, message []byte) (OwnerReport, error) {
 	l := t.ledger
 	var p enrolmentPackage
 	plain, err := t.receive(message, p.describer(l))
@@ -36,15 +102,19 @@ func (t *Trainer) Admit(message []byte) (OwnerReport, error) {
 	if err := t.checkPackage(&p, plain); err != nil {
 		return OwnerReport{}, verdict.Refuse(err)
 	}
-	if err := t.checkRoomFor(&p.Enrolment); err != nil {
+	if b.barred {
+		return OwnerReport{}, fmt.Errorf("a receipt promises that nobody enrols before round %d; run that round, and then admit her", len(l.Rounds)+1)
+	}
+	if err := t.checkSize(b.dropped, &p.Enrolment, "she is not admitted, and may join with fewer rows"); err != nil {
 		return OwnerReport{}, err
 	}
-	next := t.state
-	next.Owners = slices.Insert(slices.Clone(next.Owners), at, member{p.Owner, p.Recipient, p.States})
-	if err := t.discardWork(); err != nil {
+	entry, err := t.stage(ledger.Body{Enrolment: &p.Enrolment})
+	if err != nil {
 		return OwnerReport{}, err
 	}
-	return report, t.publish(ledger.Body{Enrolment: &p.Enrolment}, next)
+	b.entries = append(b.entries, entry)
+	b.next.Owners = slices.Insert(b.next.Owners, at, member{p.Owner, p.Recipient, p.States})
+	return report, nil
 }
 
 // checkPackage checks each block as a round would, so that no owner's data can make a
@@ -80,26 +150,6 @@ func (t *Trainer) checkPackage(p *enrolmentPackage, plain []byte) error {
 		}
 	}
 	return nil
-}
-
-// checkRoomFor refuses an enrolment with which the trainer could not keep its promises.
-func (t *Trainer) checkRoomFor(e *ledger.Enrolment) error {
-	requests, err := t.allPending()
-	if err != nil {
-		return err
-	}
-	for _, a := range requests {
-		if a.Entries > 0 {
-			return fmt.Errorf("a receipt promises that nobody enrols before round %d; run that round, and then admit her", len(t.ledger.Rounds)+1)
-		}
-	}
-	dropped := 0
-	if t.Spec().Detection.Threshold > 0 { // otherwise the size does not depend on it
-		if dropped, err = t.countDropped(requests); err != nil {
-			return err
-		}
-	}
-	return t.checkSize(dropped, e, "she is not admitted, and may join with fewer rows")
 }
 
 // maxPulseDelay bounds how long one enrolment can hold up every round.

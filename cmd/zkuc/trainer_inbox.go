@@ -1,7 +1,10 @@
 package main
 
 import (
+	"crypto/sha256"
 	"errors"
+	"fmt"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -11,70 +14,110 @@ import (
 	"github.com/zkuc/zkuc/unlearn"
 )
 
-// consume deletes a message once it is stored. It is encrypted to a key that lasts, so a copy left
-// behind would defeat the erasure.
-func consume[T any](path string, store func([]byte) (T, error)) (T, error) {
-	stored, err := files.Parse(path, unlearn.MaxMessageBytes, store)
-	if err == nil {
-		err = files.Describe(path, "is stored, but cannot be deleted; delete it yourself", files.Remove(path))
-	}
-	return stored, err
-}
-
 const manyFiles = 1 << 16
 
 func admitCommand(c *console) *cobra.Command {
 	return sizedAction(c, "admit DIR PACKAGE...", "Put owners on the ledger, and delete their packages",
-		"  zkuc trainer admit trainer first.age second.age", 2, manyFiles, func(t *unlearn.Trainer, paths []string) error {
-			var admitted []unlearn.OwnerReport
-			for _, path := range paths {
+		"  zkuc trainer admit trainer first.age second.age\n  zkuc trainer admit trainer inbox/", 2, manyFiles, func(t *unlearn.Trainer, args []string) error {
+			in, err := openInbox(c, args)
+			if err != nil {
+				return err
+			}
+			admitted := []unlearn.OwnerReport{}
+			for paths, messages := range in.batches {
 				c.begin("checking the rows")
-				owner, err := consume(path, t.Admit)
+				admissions, err := t.AdmitAll(messages)
 				if err != nil {
 					return err
 				}
-				admitted = append(admitted, owner)
-				c.say("Admitted owner %.12s with %s, and deleted %s. Delete any other copy of it.\n", owner.Key, text.Count(owner.Rows, "row"), path)
+				for i, a := range admissions {
+					if a.Err != nil {
+						in.fail(paths[i], fmt.Errorf("%s: %w", paths[i], a.Err))
+					} else if in.consume(paths[i]) {
+						admitted = append(admitted, a.Owner)
+						c.say("Admitted owner %.12s with %s, and deleted %s. Delete any other copy of it.\n", a.Owner.Key, text.Count(a.Owner.Rows, "row"), paths[i])
+					}
+				}
 			}
-			return result(c, struct {
+			if in.single && in.err() != nil {
+				return in.err()
+			}
+			return errors.Join(in.err(), result(c, struct {
 				Owners []unlearn.OwnerReport `json:"owners"`
-			}{admitted})
+				*inboxFailures
+			}{admitted, in.report()}))
 		})
 }
+
+// answered is the answer to one of many requests.
+type answered struct {
+	unlearn.Acceptance
+	Request     string `json:"request"`
+	ReceiptFile string `json:"receipt"`
+}
+
+type answerFunc func(message []byte) (unlearn.Acceptance, error)
 
 func answerCommand(c *console, decline bool) *cobra.Command {
 	var out string
 	var days uint16
-	verb, short, take := "accept", "Take a request into the next round, and write its receipt", (*unlearn.Trainer).Accept
+	verb, short, take := "accept", "Take requests into the next round, and write their receipts", (*unlearn.Trainer).Accept
 	if decline {
 		verb, short, take = "decline", "Decline a request's relabelling; its forgetting cannot be declined", (*unlearn.Trainer).Decline
 	}
-	command := sizedAction(c, verb+" DIR REQUEST -o RECEIPT", short, "  zkuc trainer "+verb+" trainer request.age -o receipt.age", 2, 2, func(t *unlearn.Trainer, args []string) error {
-		if err := spareInputs([]string{out}, args[0]); err != nil {
+	example := fmt.Sprintf("  zkuc trainer %s trainer request.age -o receipt.age\n  zkuc trainer %[1]s trainer inbox/ -o receipts/", verb)
+	command := sizedAction(c, verb+" DIR REQUEST... -o RECEIPT", short, example, 2, manyFiles, func(t *unlearn.Trainer, args []string) error {
+		if err := spareInputs([]string{out}, args...); err != nil {
 			return err
 		}
 		if days < 1 || days > 365 {
 			return errors.New("--due-days must be from 1 to 365")
 		}
 		t.DueWithin = time.Duration(days) * 24 * time.Hour
-		answer, err := consume(args[0], func(message []byte) (unlearn.Acceptance, error) {
-			answer, err := take(t, message)
-			if err == nil {
-				err = files.Write(out, answer.Receipt, files.Secret)
-			}
-			return answer, err
-		})
+		in, err := openInbox(c, args)
 		if err != nil {
 			return err
 		}
-		describeAnswer(c, answer)
-		c.say("%s is deleted. Send her %s.\n", args[0], out)
-		return result(c, answer)
+		return answerAll(c, in, out, func(message []byte) (unlearn.Acceptance, error) { return take(t, message) })
 	})
 	command.Flags().Uint16Var(&days, "due-days", 30, "promise the round within this many days")
-	outFlag(command, &out, "the receipt `file` for the owner")
+	outFlag(command, &out, "the receipt `file` for the owner; for many requests, a folder")
 	required(command, "out")
 	return command
+}
+
+func answerAll(c *console, in *inbox, out string, take answerFunc) error {
+	answers := []answered{}
+	for _, path := range in.paths {
+		a, err := files.Parse(path, unlearn.MaxMessageBytes, func(message []byte) (answered, error) {
+			answer, err := take(message)
+			if err != nil {
+				return answered{}, err
+			}
+			file := out
+			if !in.single { // the hash keeps an owner's second receipt from replacing her first
+				file = filepath.Join(out, fmt.Sprintf("%.16s-%.8x.age", answer.Owner, sha256.Sum256(message)))
+			}
+			return answered{answer, path, file}, files.Write(file, answer.Receipt, files.Secret)
+		})
+		if err != nil {
+			in.fail(path, err)
+		} else if in.consume(path) {
+			answers = append(answers, a)
+			describeAnswer(c, a.Acceptance)
+			c.say("%s is deleted. Send her %s.\n", path, a.ReceiptFile)
+		}
+	}
+	switch {
+	case !in.single:
+		return errors.Join(in.err(), result(c, struct {
+			Answers []answered `json:"answers"`
+			*inboxFailures
+		}{answers, in.report()}))
+	case in.err() != nil:
+		return in.err()
+	}
+	return result(c, answers[0].Acceptance)
 }
 
 func describeAnswer(c *console, answer unlearn.Acceptance) {

@@ -20,7 +20,7 @@ const maxRows = 1 << 22
 // Ledger is what the entries so far have established. One with only Open set awaits its genesis.
 type Ledger struct {
 	Open Opener
-	// SkipProofs is for a trainer that reads its own ledger.
+	// SkipProofs leaves out the proofs and the enrolments' signatures, for entries that the reader has verified before.
 	SkipProofs bool
 
 	Project Hash
@@ -140,7 +140,7 @@ func (l *Ledger) CheckEnrolment(e *Enrolment) error {
 	spec := l.Spec
 	known, _ := l.Owner(e.Owner)
 	switch {
-	case !e.Owner.Verify(e.Message(l.Project), e.Signature):
+	case !l.SkipProofs && !e.Owner.Verify(e.Message(l.Project), e.Signature):
 		return errors.New("the enrolment does not carry its owner's signature for this project")
 	case known != nil:
 		return errors.New("this owner is enrolled already")

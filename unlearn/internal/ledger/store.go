@@ -23,6 +23,23 @@ func (l *Ledger) Load(ctx context.Context, location string, progress func(done, 
 	return storage.Read(ctx, location, rules{l}, progress)
 }
 
+// LoadAfter is Load for a reader who has verified that many entries before, and skips their proofs.
+// The caller must believe nothing until it has found the hash that it remembers at the last of them.
+func (l *Ledger) LoadAfter(ctx context.Context, location string, verified int) error {
+	return storage.Read(ctx, location, resumed{rules{l}, verified}, nil)
+}
+
+type resumed struct {
+	rules
+	verified int
+}
+
+func (r resumed) Append(data []byte) error {
+	r.SkipProofs = len(r.Hashes) < r.verified
+	defer func() { r.SkipProofs = false }()
+	return r.rules.Append(data)
+}
+
 // rules is this version of the ledger, as storage needs it.
 type rules struct{ *Ledger }
 
