@@ -3,6 +3,7 @@
 package models
 
 import (
+	"crypto/ed25519"
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/files"
@@ -66,6 +67,8 @@ type Spec struct {
 	Masks     []string
 	Protocol  Protocol
 	Detection Detection
+	// Enrolment is the key protocol.enrolment.
+	Enrolment Enrolment
 
 	text string
 }
@@ -76,6 +79,14 @@ type Protocol struct {
 	Shards, Slices int
 	Federated      bool
 	Beacon         bool
+}
+
+// Enrolment says who may enrol rows on a ledger of version 2. The zero value closes at the first round.
+type Enrolment struct {
+	// Open lets anyone enrol at any time.
+	Open bool
+	// Registrar, unless it is nil, is the Ed25519 key that must sign each enrolment, at any time.
+	Registrar ed25519.PublicKey
 }
 
 // Detection holds the settings of gradient replica detection, which is off if Threshold is 0.

@@ -1,8 +1,11 @@
 package models
 
 import (
+	"crypto/ed25519"
+	"encoding/hex"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/models/internal/yamldoc"
@@ -185,13 +188,30 @@ func (s *Spec) parseProtocol(n yamldoc.Node) {
 	if !n.Given() {
 		return
 	}
-	keys := n.Map("block_rows", "shards", "slices", "federated", "beacon")
+	keys := n.Map("block_rows", "shards", "slices", "federated", "beacon", "enrolment")
+	s.parseEnrolment(keys["enrolment"])
 	p.BlockRows = keys["block_rows"].IntOr(p.BlockRows, 1, maxBatch)
 	p.Shards, p.Slices = keys["shards"].IntOr(1, 1, 64), keys["slices"].IntOr(1, 1, 64)
 	p.Federated = keys["federated"].Given() && keys["federated"].Bool()
 	p.Beacon = keys["beacon"].Given() && keys["beacon"].OneOf("quicknet", "none") == "quicknet"
 	if p.Federated && (s.Optimizer != BGD || p.Shards*p.Slices > 1 || p.Beacon) {
 		keys["federated"].Failf("federation needs optimizer bgd, since a small batch's gradient gives its rows away, and has no shards, slices or beacon")
+	}
+}
+
+func (s *Spec) parseEnrolment(n yamldoc.Node) {
+	if !n.Given() {
+		return
+	}
+	value := strings.ToLower(n.String())
+	key, err := hex.DecodeString(value)
+	switch {
+	case value == "open" || value == "closed":
+		s.Enrolment.Open = value == "open"
+	case err == nil && len(key) == ed25519.PublicKeySize:
+		s.Enrolment.Registrar = key
+	default:
+		n.Failf("enrolment must be closed, open, or the 64 hex digits that `zkuc registrar init` prints")
 	}
 }
 

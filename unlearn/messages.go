@@ -1,6 +1,7 @@
 package unlearn
 
 import (
+	"cmp"
 	"crypto/ed25519"
 
 	"github.com/zkuc/zkuc/internal/codec"
@@ -25,6 +26,8 @@ func ownerSigned(key eddsa.PublicKey, data []byte) bool {
 // signatureSpace ends a message that ownerSign or ledger.Sign then signs.
 func signatureSpace(c *codec.Codec) { c.Fixed(make([]byte, ed25519.SignatureSize)) }
 
+const endorsedPackageVersion = 2
+
 // enrolmentPackage is what an owner sends to join. In federation it has no states.
 type enrolmentPackage struct {
 	ledger.Enrolment
@@ -34,8 +37,17 @@ type enrolmentPackage struct {
 
 func (p *enrolmentPackage) describer(l *ledger.Ledger) func(*codec.Codec) {
 	return func(c *codec.Codec) {
-		envelope(c, "enrolment", l)
+		version := formatVersion
+		if p.Endorsement != nil {
+			version = endorsedPackageVersion
+		}
+		c.Versioned("enrolment", &version, endorsedPackageVersion)
+		l.DescribeProject(c)
 		p.Describe(c)
+		if version == endorsedPackageVersion {
+			p.Endorsement = cmp.Or(p.Endorsement, new(ledger.Endorsement))
+			c.Fixed(p.Endorsement[:])
+		}
 		c.String(&p.Recipient)
 		codec.List(c, &p.States, func(s *scheme.State) { l.Scheme.DescribeState(c, s) })
 		signatureSpace(c)

@@ -73,8 +73,11 @@ func (o *Owner) sync(ctx context.Context) (*ledger.Owner, error) {
 	if me == nil {
 		return nil, o.save()
 	}
-	if me.Message(l.Project) != s.Enrolment.Message(l.Project) {
+	if me.Parts[0].Message(l.Project) != s.Enrolment.Message(l.Project) {
 		return nil, verdict.Refusef("the ledger has another enrolment under her key than this folder made")
+	}
+	if err := s.takeAdditions(l, me); err != nil {
+		return nil, err
 	}
 	s.follow(l, me)
 	return me, o.save()
@@ -121,7 +124,7 @@ func (s *ownerState) continues(l *ledger.Ledger) error {
 	}
 	// A few minutes allow for clocks and for copies that lag.
 	const slack = 100
-	for _, other := range l.Owners {
+	for _, other := range l.Enrolments() {
 		if other.Entry >= s.Entries && other.Pulse > 0 && other.Pulse < s.Seen-slack {
 			return fmt.Errorf("owner %.8x enrolled after her beacon pulse was public, and so could choose the schedule", other.Owner)
 		}
@@ -132,7 +135,7 @@ func (s *ownerState) continues(l *ledger.Ledger) error {
 // observe notes what only her clock can tell, since the ledger has none.
 func (s *ownerState) observe(l *ledger.Ledger, now time.Time) {
 	s.Entries, s.Head, s.Seen = len(l.Hashes), l.Last(), drand.After(now)
-	for _, other := range l.Owners {
+	for _, other := range l.Enrolments() {
 		if other.Pulse >= s.Seen && !slices.Contains(s.Witnessed, other.Entry) {
 			s.Witnessed = append(s.Witnessed, other.Entry)
 		}

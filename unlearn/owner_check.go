@@ -10,7 +10,6 @@ import (
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/models"
-	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
@@ -109,7 +108,7 @@ func (o *Owner) status(me *ledger.Owner, held []heldReceipt) (*OwnerStatus, erro
 		return nil, err
 	}
 	s := &OwnerStatus{
-		Keys: keys, Warnings: audit.Warnings(l),
+		Keys: keys, Warnings: o.Warnings(),
 		Enrolled: me != nil, Dismissed: l.WasDismissed(o.state.Enrolment.Owner), Rounds: len(l.Rounds), Head: fmt.Sprintf("%x", l.Last()),
 		Rows: len(o.state.IDs), Requests: len(o.state.Requests), LostBlocks: len(o.state.Lost), Flags: o.flags(),
 		LateEnrolments: o.lateEnrolments(), Dropped: []int{}, Pending: []Change{}, Receipts: []ReceiptStatus{},

@@ -24,20 +24,26 @@ type JoinOptions struct {
 	// beacon: 24 hours unless set, and at most 7 days. The trainer must admit her before it, and no
 	// round runs until then.
 	PulseDelay time.Duration
+	// Endorsement is the registrar's answer to her [Unendorsed] enrolment, if the project has a registrar.
+	Endorsement []byte
 }
 
 // Join audits the ledger, has her table read under the ledger's spec, commits to it, and returns
 // the package for the trainer. [Owner.Keys] then says what her trust in the keys rests on.
 func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spec) (*models.Data, error), options JoinOptions) ([]byte, error) {
-	if options.PulseDelay < 0 || options.PulseDelay > maxPulseDelay {
-		return nil, errors.New("no round can run before her pulse, so its delay must be within 7 days")
+	if err := checkPulseDelay(options.PulseDelay); err != nil {
+		return nil, err
 	}
 	l, keys, err := auditAndJudge(ctx, location, AuditOptions{Trust: options.Trust})
 	if err != nil {
 		return nil, err
 	}
 	if known, _ := l.Owner(o.secret().Public()); known != nil {
-		return nil, fmt.Errorf("%s: this owner is enrolled already; for more rows, join from a new folder", o.dir)
+		advice := "join from a new folder"
+		if l.Genesis.HasEnrolmentRule() {
+			advice = "run `zkuc owner add`"
+		}
+		return nil, fmt.Errorf("%s: this owner is enrolled already; for more rows, %s", o.dir, advice)
 	}
 	if err := checkExchangeKeys(l); err != nil {
 		return nil, err
@@ -50,17 +56,11 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if s.Location, err = o.relative(location); err != nil {
 		return nil, err
 	}
-	s.Enrolment = ledger.Enrolment{Owner: o.secret().Public(), Nonce: scheme.NewSeed(), Exchange: [32]byte(o.exchangeKey().PublicKey().Bytes())}
-	if l.Spec.Protocol.Beacon {
-		s.Enrolment.Pulse = drand.After(o.now().Add(cmp.Or(options.PulseDelay, defaultPulseDelay)))
-	}
-	if err := s.commit(l, data); err != nil {
+	first, err := o.commit(l, data, 1, options.PulseDelay)
+	if err != nil {
 		return nil, err
 	}
-	s.Enrolment.Signature = o.secret().Sign(s.Enrolment.Message(l.Project))
-	if err := l.CheckEnrolment(&s.Enrolment); err != nil {
-		return nil, err
-	}
+	s.Enrolment, s.States, s.IDs = first.Enrolment, first.States, first.IDs
 	if err := checkExchangeKey(l, &s.Enrolment); err != nil {
 		return nil, err
 	}
@@ -70,31 +70,67 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if err := o.recordKeys(keys); err != nil {
 		return nil, err
 	}
-	p := enrolmentPackage{Enrolment: o.state.Enrolment, Recipient: o.identity.Recipient().String()}
-	if !l.Spec.Protocol.Federated {
-		p.States = o.state.States
-	}
-	return sealed.To(ownerSign(o.secret(), codec.Encode(p.describer(l))), l.Genesis.Recipient)
+	return o.pack(committedTable{Enrolment: o.state.Enrolment, States: o.state.States}, options.Endorsement)
 }
 
-// commit cuts the rows into blocks.
-func (s *ownerState) commit(l *ledger.Ledger, data *models.Data) error {
+func checkPulseDelay(delay time.Duration) error {
+	if delay < 0 || delay > maxPulseDelay {
+		return errors.New("no round can run before her pulse, so its delay must be within 7 days")
+	}
+	return nil
+}
+
+// committedTable is an enrolment, with what she keeps of its rows.
+type committedTable struct {
+	Enrolment ledger.Enrolment
+	States    []scheme.State
+	IDs       []string
+}
+
+// commit cuts the rows into blocks, numbered from first, and signs their enrolment.
+func (o *Owner) commit(l *ledger.Ledger, data *models.Data, first int, pulseDelay time.Duration) (t committedTable, err error) {
+	e := &t.Enrolment
+	e.Owner, e.Nonce, e.Exchange = o.secret().Public(), scheme.NewSeed(), [32]byte(o.exchangeKey().PublicKey().Bytes())
+	if l.Spec.Protocol.Beacon {
+		e.Pulse = drand.After(o.now().Add(cmp.Or(pulseDelay, defaultPulseDelay)))
+	}
 	size := l.Spec.Protocol.BlockRows
 	for start := 0; start < data.Len(); start += size {
 		chunk := make([]models.Row, min(size, data.Len()-start))
 		for i := range chunk {
 			chunk[i] = data.Row(start + i)
-			s.IDs = append(s.IDs, chunk[i].ID)
+			t.IDs = append(t.IDs, chunk[i].ID)
 		}
-		block := scheme.Block{Owner: s.Enrolment.Owner, Number: len(s.States) + 1, Rows: len(chunk)}
+		block := scheme.Block{Owner: e.Owner, Number: first + len(t.States), Rows: len(chunk)}
 		state, commitment, err := l.Scheme.Commit(block, chunk)
 		if err != nil {
-			return err
+			return t, err
 		}
-		s.States = append(s.States, state)
-		s.Enrolment.Blocks = append(s.Enrolment.Blocks, ledger.EnrolledBlock{Number: block.Number, Rows: block.Rows, State: commitment})
+		t.States = append(t.States, state)
+		e.Blocks = append(e.Blocks, ledger.EnrolledBlock{Number: block.Number, Rows: block.Rows, State: commitment})
 	}
-	return nil
+	e.Signature = o.secret().Sign(e.Message(l.Project))
+	return t, l.CheckUnendorsed(e)
+}
+
+// pack makes the package for the trainer.
+func (o *Owner) pack(t committedTable, endorsement []byte) ([]byte, error) {
+	l := o.ledger
+	p := enrolmentPackage{Enrolment: t.Enrolment, Recipient: o.identity.Recipient().String()}
+	if err := attachEndorsement(l, &p.Enrolment, endorsement); err != nil {
+		return nil, err
+	}
+	if !l.Spec.Protocol.Federated {
+		p.States = t.States
+	}
+	return sealed.To(ownerSign(o.secret(), codec.Encode(p.describer(l))), l.Genesis.Recipient)
+}
+
+// hashRows is the same for the same rows, whatever their blinders.
+func hashRows(l *ledger.Ledger, states []scheme.State) ledger.Hash {
+	return domain.Hash("rows", codec.Encode(func(c *codec.Codec) {
+		codec.List(c, &states, func(s *scheme.State) { scheme.DescribeRows(c, l.Learner, &s.Rows) })
+	}))
 }
 
 // adopt stores a new enrolment. An earlier one may be on its way to the trainer, and is the only
@@ -108,12 +144,7 @@ func (o *Owner) adopt(l *ledger.Ledger, s ownerState) error {
 	if err := load(o.path(stateFile), o.state.describer(func() *ledger.Ledger { return l })); err != nil || o.state.Project != s.Project {
 		return fmt.Errorf("%s: has joined another project; use a new folder for this one", o.dir)
 	}
-	rows := func(states []scheme.State) ledger.Hash {
-		return domain.Hash("rows", codec.Encode(func(c *codec.Codec) {
-			codec.List(c, &states, func(s *scheme.State) { scheme.DescribeRows(c, l.Learner, &s.Rows) })
-		}))
-	}
-	if rows(o.state.States) != rows(s.States) || o.state.Enrolment.Pulse > 0 && o.state.Enrolment.Pulse < s.Seen {
+	if hashRows(l, o.state.States) != hashRows(l, s.States) || o.state.Enrolment.Pulse > 0 && o.state.Enrolment.Pulse < s.Seen {
 		return fmt.Errorf("%s: has made a package already, of another table or for a pulse that has passed; join from a new folder", o.dir)
 	}
 	return nil

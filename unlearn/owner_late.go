@@ -1,8 +1,10 @@
 package unlearn
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
@@ -19,7 +21,7 @@ type SeenEnrolment struct {
 
 func (o *Owner) lateEnrolments() []SeenEnrolment {
 	s, late := &o.state, []SeenEnrolment{}
-	for _, other := range audit.ByEntry(o.ledger.Owners) {
+	for _, other := range audit.ByEntry(o.ledger.Enrolments()) {
 		afterRequest := len(s.Requests) > 0 && s.Requests[0].precedes(other)
 		if other.Owner != s.Enrolment.Owner && (other.Joined > 0 || afterRequest) {
 			late = append(late, SeenEnrolment{LateEnrolment: audit.Late(other), AfterRequest: afterRequest, Witnessed: slices.Contains(s.Witnessed, other.Entry)})
@@ -41,5 +43,10 @@ func (o *Owner) Warnings() []string {
 	if o.ledger == nil {
 		return nil
 	}
-	return audit.Warnings(o.ledger)
+	warnings := audit.Warnings(o.ledger)
+	if rows := o.state.unheldRows(); rows > 0 {
+		warnings = append(warnings, fmt.Sprintf("her key added %s that this folder does not hold; she can forget them by row number, "+
+			"and no id or label finds them; if the folder is no old backup, someone else has her key", text.Count(rows, "row")))
+	}
+	return warnings
 }

@@ -96,7 +96,7 @@ func (o *Owner) checkTerms(me *ledger.Owner, r *receipt.Receipt) error {
 		return errors.New("is not for a request of hers")
 	case own == nil || r.Round <= len(l.Rounds):
 		return nil
-	case r.Entries > len(l.Hashes) || r.Round > len(l.Rounds)+1:
+	case r.Entries > len(l.Hashes) || r.Round > len(l.Rounds)+1+deferrals(l):
 		return errors.New("is from later than her copy of the ledger; give it again once the trainer has published its newest entries")
 	case r.Version < own.Version || r.Due.After(o.now().Add(longestDue+day)):
 		return verdict.Refusef("has no due date within a year; ask for another")

@@ -16,7 +16,8 @@ import (
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
-// Change is what a request does to one of her rows, counted from 1 in the table she joined with.
+// Change is what a request does to one of her rows, counted from 1 in the table she joined with, and
+// on through those that she added.
 type Change struct {
 	Row int    `json:"row"`
 	ID  string `json:"id,omitempty"`
@@ -47,6 +48,8 @@ type Draft struct {
 	// LostBlocks counts the blocks that her folder cannot follow. The trainer's answer restores
 	// them, or in a federation the next round.
 	LostBlocks int
+	// UnheldRows counts the rows that another copy of her folder added. Only their numbers find them.
+	UnheldRows int
 
 	owner   *Owner
 	request request
@@ -133,13 +136,16 @@ func (o *Owner) draftWith(me *ledger.Owner, options DraftOptions) (d *Draft, err
 		rows[i] = data.Row(i)
 		rows[i].Masks = withForgetting(rows[i].Masks, before.Masks)
 	}
+	if err := o.state.refuseBlindRelabelling(rows); err != nil {
+		return nil, err
+	}
 	return o.draft(me, rows)
 }
 
 func (o *Owner) draft(me *ledger.Owner, rows []models.Row) (*Draft, error) {
 	l, s := o.ledger, &o.state
 	next := len(l.Rounds) + 1
-	d := &Draft{Federated: l.Spec.Protocol.Federated, LostBlocks: len(s.Lost), owner: o, wanted: s.wantedAfter(rows)}
+	d := &Draft{Federated: l.Spec.Protocol.Federated, LostBlocks: len(s.Lost), UnheldRows: s.unheldRows(), owner: o, wanted: s.wantedAfter(rows)}
 	d.request = request{Version: receipt.Version, Owner: me.Owner, Sequence: len(s.Requests) + 1, Round: next, Lost: s.lostBlocks()}
 	first := 0
 	for block, state := range s.States {
@@ -156,6 +162,9 @@ func (o *Owner) draft(me *ledger.Owner, rows []models.Row) (*Draft, error) {
 		for i, row := range state.Rows {
 			if c, changed := compare(l.Spec, row, moved.Rows[i]); changed {
 				c.Row, c.ID = first+i+1, s.IDs[first+i]
+				if slices.Contains(s.Unheld, block) {
+					c.hideValues()
+				}
 				d.Changes = append(d.Changes, c)
 			}
 		}

@@ -10,7 +10,11 @@ import (
 	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
-const ownerStateVersion = 2
+const (
+	ownerStateVersion = 2
+	// additionsVersion is that of a state with more than one enrolment.
+	additionsVersion = 3
+)
 
 // ownerState is what she knows beyond the ledger.
 type ownerState struct {
@@ -34,6 +38,10 @@ type ownerState struct {
 	Unexplained []int
 	// Witnessed lists the entries of the enrolments that she saw before their pulse was due.
 	Witnessed []int
+	// Offered holds the additions that the trainer can still admit.
+	Offered []committedTable
+	// Unheld lists the blocks that another copy of her folder added. Their rows here are stand-ins.
+	Unheld []int
 
 	// verified counts the entries whose proofs she need not check again. It is 0 for a state of
 	// version 1, so that this zkuc's checks see every entry once.
@@ -47,12 +55,15 @@ type signedRequest struct {
 	Entries int
 }
 
-// describer reads the head first, and asks for the ledger that the rest depends on. It reads both
-// versions, and writes the second.
+// describer reads the head first, and asks for the ledger that the rest depends on. It reads every
+// version, and writes the second unless she has added rows.
 func (s *ownerState) describer(ledgerOf func() *ledger.Ledger) func(*codec.Codec) {
 	return func(c *codec.Codec) {
 		version, relabelled := ownerStateVersion, 0
-		c.Versioned("owner state", &version, ownerStateVersion)
+		if len(s.Offered) > 0 || len(s.States) > len(s.Enrolment.Blocks) {
+			version = additionsVersion
+		}
+		c.Versioned("owner state", &version, additionsVersion)
 		c.Fixed(s.Project[:])
 		c.String(&s.Location)
 		c.Fixed(s.Head[:])
@@ -79,6 +90,9 @@ func (s *ownerState) describer(ledgerOf func() *ledger.Ledger) func(*codec.Codec
 		codec.List(c, &s.Sessions, func(id *[32]byte) { c.Fixed(id[:]) })
 		if version > 1 {
 			s.describeFindings(c)
+		}
+		if version == additionsVersion {
+			s.describeAdditions(c, l)
 		}
 		if c.Reading() && c.OK() && !s.consistent(l) {
 			c.Failf("its parts do not fit each other")
@@ -123,7 +137,7 @@ func (s *ownerState) consistent(l *ledger.Ledger) bool {
 	badRequest := func(r signedRequest) bool { return slices.ContainsFunc(r.Blocks, badBlock) }
 	badLabel := func(w wantedLabel) bool { return w.Row >= rows || len(w.Bits) != l.Spec.Outputs() }
 	badLoss := func(b lostBlock) bool { return b.Block >= len(s.States) || b.Rounds > s.Rounds }
-	return rows == len(s.IDs) && len(s.States) == len(s.Enrolment.Blocks) &&
+	return rows == len(s.IDs) && len(s.States) >= len(s.Enrolment.Blocks) && s.additionsFit() &&
 		!slices.ContainsFunc(s.Requests, badRequest) && !slices.ContainsFunc(s.Wanted, badLabel) && !slices.ContainsFunc(s.Lost, badLoss)
 }
 

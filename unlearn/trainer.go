@@ -130,7 +130,7 @@ func (t *Trainer) load() error {
 	if t.state.Head != t.ledger.Last() {
 		return fmt.Errorf("%s and %s are of different moments; restore both from the same backup", t.dir, t.ledgerDir)
 	}
-	return t.openProver()
+	return errors.Join(t.eraseDeferred(), t.openProver())
 }
 
 func (t *Trainer) usable() error {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/zkuc/zkuc/internal/codec"
@@ -47,16 +48,24 @@ func (t *Trainer) requestFile(owner eddsa.PublicKey) string {
 
 // pending returns nil if the owner has no accepted request.
 func (t *Trainer) pending(owner eddsa.PublicKey) (*accepted, error) {
-	if !files.Exists(t.requestFile(owner)) {
+	if files.Exists(t.requestFile(owner)) {
+		return t.loadAccepted(t.requestFile(owner))
+	}
+	return t.loadAccepted(t.deferredFile(owner, len(t.ledger.Rounds)+1))
+}
+
+// loadAccepted returns nil if there is no such file.
+func (t *Trainer) loadAccepted(path string) (*accepted, error) {
+	if !files.Exists(path) {
 		return nil, nil
 	}
 	a := new(accepted)
-	return a, load(t.requestFile(owner), a.describer(t.ledger))
+	return a, load(path, a.describer(t.ledger))
 }
 
 func (t *Trainer) allPending() (map[eddsa.PublicKey]*accepted, error) {
 	requests := map[eddsa.PublicKey]*accepted{}
-	if !files.Exists(t.path(requestsDir)) {
+	if !files.Exists(t.path(requestsDir)) && !files.Exists(t.path(deferredDir)) {
 		return requests, nil
 	}
 	for _, o := range t.ledger.Owners {
@@ -85,6 +94,7 @@ type Acceptance struct {
 }
 
 // Accept stores a request for the next round, and signs a receipt. An unfinished round will start again.
+// On ledger version 2, a second request that cannot replace the first gets the next free round.
 func (t *Trainer) Accept(message []byte) (Acceptance, error) { return t.answer(message, false) }
 
 // Decline is [Trainer.Accept] without the request's relabelling. Forgetting cannot be declined.
@@ -187,6 +197,16 @@ func (t *Trainer) take(r *request, decline bool) (promised *receipt.Receipt, dec
 		promised, err = t.receiptFor(earlier)
 		return promised, t.whyNotRelabel(r, !earlier.Relabels), err
 	}
+	queue, err := t.deferred(r.Owner)
+	if err != nil {
+		return nil, "", err
+	}
+	if place := slices.IndexFunc(queue, func(a *accepted) bool { return a.id(l) == r.id(l) }); place >= 0 {
+		return t.deferredReceipt(queue[place], place)
+	}
+	if err := refuseSharedSeals(r, queue...); err != nil {
+		return nil, "", err
+	}
 	declined = t.whyNotRelabel(r, decline)
 	a := &accepted{request: *r, Relabels: r.relabels() && declined == ""}
 	if a.Version > 1 {
@@ -199,7 +219,11 @@ func (t *Trainer) take(r *request, decline bool) (promised *receipt.Receipt, dec
 		return nil, "", err
 	}
 	if earlier != nil {
-		if err := t.replace(earlier, a); err != nil {
+		later := *a // without the earlier receipt's terms
+		err := t.replace(earlier, a)
+		if errors.Is(err, errCannotReplace) && t.defers() {
+			return t.postpone(&later, earlier, queue)
+		} else if err != nil {
 			return nil, "", err
 		}
 	}

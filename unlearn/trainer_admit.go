@@ -96,7 +96,7 @@ func (t *Trainer) stagePackage(b *intake, message []byte) (OwnerReport, error) {
 	}
 	report := OwnerReport{Key: fmt.Sprintf("%x", p.Owner), Rows: p.Rows(), Blocks: len(p.Blocks)}
 	known, at := l.Owner(p.Owner)
-	if known != nil && known.Signature == p.Signature {
+	if known != nil && known.Has(&p.Enrolment) {
 		return report, nil
 	}
 	if err := t.checkPackage(&p, plain); err != nil {
@@ -113,7 +113,11 @@ func (t *Trainer) stagePackage(b *intake, message []byte) (OwnerReport, error) {
 		return OwnerReport{}, err
 	}
 	b.entries = append(b.entries, entry)
-	b.next.Owners = slices.Insert(b.next.Owners, at, member{p.Owner, p.Recipient, p.States})
+	if known != nil {
+		b.next.Owners[at].States = slices.Concat(b.next.Owners[at].States, p.States)
+	} else {
+		b.next.Owners = slices.Insert(b.next.Owners, at, member{p.Owner, p.Recipient, p.States})
+	}
 	return report, nil
 }
 
@@ -197,6 +201,9 @@ func (t *Trainer) Dismiss(key string) (OwnerReport, error) {
 		return OwnerReport{}, err
 	}
 	if err := t.publish(ledger.Body{Dismissal: &ledger.Dismissal{Owner: o.Owner}}, next); err != nil {
+		return OwnerReport{}, err
+	}
+	if err := t.forgetDeferred(o.Owner); err != nil {
 		return OwnerReport{}, err
 	}
 	// After a crash here, her request is passed over, and goes with the next round's.

@@ -70,7 +70,10 @@ func (t *Trainer) commit(entries [][]byte, next trainerState, endsRound bool) er
 		t.ledger = nil // it is ahead of the disk
 		return err
 	}
-	return t.deliver(o)
+	if err := t.deliver(o); err != nil || !endsRound {
+		return err
+	}
+	return t.eraseDeferred()
 }
 
 // deliver can be repeated from any point.

@@ -1,12 +1,15 @@
 package unlearn
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
+
+var errCannotReplace = errors.New("cannot replace the request accepted from this owner")
 
 // replace lets a request take the place of an accepted one, and keeps its waiver. A block takes one
 // request a round, so this is the only way to apply both in time.
@@ -23,7 +26,7 @@ func (t *Trainer) replace(earlier, a *accepted) error {
 		return err
 	}
 	if obstacle != "" {
-		return verdict.Refusef("cannot replace the request accepted from this owner for round %d: %s; keep it, and accept it after that round", old.Round, obstacle)
+		return verdict.Refusef("%w for round %d: %s; keep it, and accept it after that round", errCannotReplace, old.Round, obstacle)
 	}
 	stem := t.path(waiversDir, fmt.Sprintf("%.8x-%d", a.Owner, a.Sequence))
 	return keepEvidence(stem, ".waiver", codec.Encode(a.waiver().Describer(l)))

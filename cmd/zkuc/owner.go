@@ -24,7 +24,7 @@ const shownChanges = 25
 func ownerCommand(c *console) *cobra.Command {
 	return parent("owner", "Enrol your rows, withdraw some, and check that it happened", `  zkuc owner join me ledger table.csv -o enrolment.age
   zkuc owner request me request.yaml -o request.age
-  zkuc owner check me`, ownerInitCommand(c), joinCommand(c), requestCommand(c), ownerCheckCommand(c), confirmCommand(c), serveCommand(c))
+  zkuc owner check me`, ownerInitCommand(c), joinCommand(c), addCommand(c), requestCommand(c), ownerCheckCommand(c), confirmCommand(c), serveCommand(c))
 }
 
 // ownerAction gets the open folder, and the arguments after it.
@@ -88,6 +88,9 @@ func requestCommand(c *console) *cobra.Command {
 		}
 		if draft.LostBlocks > 0 {
 			c.warn("this folder is older than %s of yours, so the list may hold what is already forgotten; the trainer's answer brings it up to date", text.Count(draft.LostBlocks, "block"))
+		}
+		if draft.UnheldRows > 0 {
+			c.warn("this folder does not hold %s that you added; no id or label finds those, so name them by number", text.Count(draft.UnheldRows, "row"))
 		}
 		if err := f.agree(c, draft.Changes); err != nil {
 			return err

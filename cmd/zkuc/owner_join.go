@@ -19,12 +19,17 @@ const federationWarning = "in a federation, the coordinator can recover a row th
 func joinCommand(c *console) *cobra.Command {
 	var flags tableFlags
 	var options unlearn.JoinOptions
-	var out string
+	var out, endorsement string
 	command := c.command("join DIR LEDGER DATA -o FILE", "Commit to a table, and write the package for the trainer",
 		"  zkuc owner join me ledger table.csv --ptau FILE --transcript FILE --contribution RECEIPT -o enrolment.age", 3, 3, func(args []string) error {
-			if err := spareInputs([]string{out}, args[2], options.PowersOfTau, options.Transcript); err != nil {
+			if err := spareInputs([]string{out}, args[2], options.PowersOfTau, options.Transcript, endorsement); err != nil {
 				return err
 			}
+			signature, err := readOptional(endorsement, maxEndorsementBytes)
+			if err != nil {
+				return err
+			}
+			options.Endorsement = signature
 			o, err := unlearn.NewOwner(args[0])
 			if err != nil {
 				return err
@@ -40,7 +45,7 @@ func joinCommand(c *console) *cobra.Command {
 				return data, err
 			}, options)
 			if err != nil {
-				return err
+				return askRegistrar(c, err, out)
 			}
 			keys, err := o.Keys()
 			if err != nil {
@@ -62,6 +67,7 @@ func joinCommand(c *console) *cobra.Command {
 		})
 	flags.add(command)
 	trustFlags(command, &options.Trust)
+	endorsementFlag(command, &endorsement)
 	command.Flags().DurationVar(&options.PulseDelay, "pulse-delay", 0, "with a beacon: how long the trainer has to admit you, and must wait for a round (default 24h, at most 168h)")
 	outFlag(command, &out, "the package `file` to write")
 	required(command, "out")

@@ -33,10 +33,10 @@ func ByEntry(owners []*ledger.Owner) []*ledger.Owner {
 	return slices.SortedFunc(slices.Values(owners), func(a, b *ledger.Owner) int { return a.Entry - b.Entry })
 }
 
-// LateEnrolments lists the owners who enrolled after a round.
+// LateEnrolments lists the enrolments after a round, whether of new owners or of more rows.
 func LateEnrolments(l *ledger.Ledger) []LateEnrolment {
 	late := []LateEnrolment{}
-	for _, o := range ByEntry(l.Owners) {
+	for _, o := range ByEntry(l.Enrolments()) {
 		if o.Joined > 0 {
 			late = append(late, Late(o))
 		}

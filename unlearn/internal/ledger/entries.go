@@ -15,8 +15,10 @@ import (
 
 const (
 	formatVersion = 1
-	// dismissalVersion marks the one kind of entry that readers of version 1 do not know.
+	// dismissalVersion marks a dismissal, which readers of version 1 do not know.
 	dismissalVersion = 2
+	// endorsedVersion marks an enrolment with a registrar's signature.
+	endorsedVersion = 3
 )
 
 // Hash names an entry. That of the genesis names the project.
@@ -59,6 +61,8 @@ type Enrolment struct {
 	Pulse     int
 	Blocks    []EnrolledBlock
 	Signature eddsa.Signature
+	// Endorsement is the registrar's signature, if the project has one. It is no part of Describe.
+	Endorsement *Endorsement
 }
 
 func (e *Enrolment) describeSigned(c *codec.Codec) {
@@ -129,9 +133,10 @@ const (
 	roundKind
 	confirmationKind
 	dismissalKind
+	endorsedKind
 )
 
-func ensure[T Genesis | Enrolment | Confirmation | Dismissal](p **T) *T {
+func ensure[T Genesis | Enrolment | Confirmation | Dismissal | Endorsement](p **T) *T {
 	if *p == nil {
 		*p = new(T)
 	}
@@ -142,6 +147,8 @@ func ensure[T Genesis | Enrolment | Confirmation | Dismissal](p **T) *T {
 func (b *Body) describe(c *codec.Codec, s Scheme) {
 	kind := genesisKind
 	switch {
+	case b.endorsed():
+		kind = endorsedKind
 	case b.Enrolment != nil:
 		kind = enrolmentKind
 	case b.Round != nil:
@@ -151,12 +158,15 @@ func (b *Body) describe(c *codec.Codec, s Scheme) {
 	case b.Dismissal != nil:
 		kind = dismissalKind
 	}
-	c.Int(&kind, dismissalKind)
+	c.Int(&kind, endorsedKind)
 	switch kind {
 	case genesisKind:
 		ensure(&b.Genesis).describe(c)
 	case enrolmentKind:
 		ensure(&b.Enrolment).Describe(c)
+	case endorsedKind:
+		ensure(&b.Enrolment).Describe(c)
+		c.Fixed(ensure(&b.Enrolment.Endorsement)[:])
 	case roundKind:
 		if b.Round == nil && s == nil {
 			c.Failf("the genesis must be the first entry")
@@ -173,8 +183,13 @@ func (b *Body) describe(c *codec.Codec, s Scheme) {
 	}
 }
 
+func (b *Body) endorsed() bool { return b.Enrolment != nil && b.Enrolment.Endorsement != nil }
+
 // version is the lowest that holds the body, so that older auditors can read all that they know.
 func (b *Body) version() int {
+	if b.endorsed() {
+		return endorsedVersion
+	}
 	if b.Dismissal != nil {
 		return dismissalVersion
 	}
@@ -192,7 +207,7 @@ type Entry struct {
 func (e *Entry) describer(s Scheme) func(*codec.Codec) {
 	return func(c *codec.Codec) {
 		version := e.version()
-		c.Versioned("ledger entry", &version, dismissalVersion)
+		c.Versioned("ledger entry", &version, endorsedVersion)
 		c.Int(&e.Index, math.MaxInt32)
 		c.Fixed(e.Previous[:])
 		e.describe(c, s)

@@ -14,9 +14,6 @@ import (
 	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
-// maxRows limits all owners' rows together.
-const maxRows = 1 << 22
-
 // Ledger is what the entries so far have established. One with only Open set awaits its genesis.
 type Ledger struct {
 	Open Opener
@@ -41,6 +38,9 @@ type Owner struct {
 	Entry  int
 	Joined int // rounds before her enrolment
 	States []field.Element
+	// Parts holds her enrolments apart, in the ledger's order. If there are several, the owner has the
+	// blocks of all and the latest pulse, and is otherwise the first.
+	Parts []*Owner
 }
 
 // NewOwner is an owner as she enrolled.
@@ -126,6 +126,9 @@ func (l *Ledger) begin() (err error) {
 	if err != nil {
 		return err
 	}
+	if err := l.Genesis.CheckRegistrar(l.Spec); err != nil {
+		return err
+	}
 	// An auditor has nothing but the spec, so the model must be built in.
 	l.Learner, err = models.New(l.Spec, models.Options{CircuitVersion: min(l.Genesis.CircuitVersion, models.NewestCircuitVersion)})
 	if err != nil {
@@ -135,58 +138,12 @@ func (l *Ledger) begin() (err error) {
 	return err
 }
 
-// CheckEnrolment applies the rules for a new owner, without taking her in.
-func (l *Ledger) CheckEnrolment(e *Enrolment) error {
-	spec := l.Spec
-	known, _ := l.Owner(e.Owner)
-	switch {
-	case !l.SkipProofs && !e.Owner.Verify(e.Message(l.Project), e.Signature):
-		return errors.New("the enrolment does not carry its owner's signature for this project")
-	case known != nil:
-		return errors.New("this owner is enrolled already")
-	case l.WasDismissed(e.Owner):
-		return errors.New("this owner was dismissed, and can join again only from a new folder")
-	case !spec.Protocol.Beacon && (len(l.Rounds) > 0 || e.Pulse != 0):
-		return errors.New("without a beacon, enrolment names no pulse and closes at the first round")
-	case spec.Protocol.Beacon && e.Pulse <= l.Latest().Pulse:
-		return fmt.Errorf("the enrolment must name a beacon pulse after %d, which is public already", l.Latest().Pulse)
-	case len(e.Blocks) == 0:
-		return errors.New("the enrolment has no block")
-	}
-	seen := map[int]bool{}
-	for _, b := range e.Blocks {
-		if seen[b.Number] || b.Rows < 1 || b.Rows > spec.Protocol.BlockRows {
-			return fmt.Errorf("block %d is enrolled twice, or does not have 1 to %d rows", b.Number, spec.Protocol.BlockRows)
-		}
-		seen[b.Number] = true
-	}
-	limit := maxRows
-	if spec.Optimizer == models.BGD {
-		limit = spec.MaxRows
-	}
-	if total := l.Rows() + e.Rows(); total > limit {
-		return fmt.Errorf("the project would have %d rows, and its limit is %d (with bgd, the spec's max_rows)", total, limit)
-	}
-	return nil
-}
-
 // Rows counts all enrolled rows.
 func (l *Ledger) Rows() (n int) {
 	for _, o := range l.Owners {
 		n += o.Rows()
 	}
 	return n
-}
-
-func (l *Ledger) enrol(e *Enrolment) error {
-	if err := l.CheckEnrolment(e); err != nil {
-		return err
-	}
-	o := NewOwner(e)
-	o.Entry, o.Joined = len(l.Hashes), len(l.Rounds)
-	_, at := l.Owner(e.Owner)
-	l.Owners = slices.Insert(l.Owners, at, o)
-	return nil
 }
 
 // CheckDismissal applies the rule that keeps a dismissal from changing any model: no round has

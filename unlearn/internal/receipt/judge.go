@@ -21,7 +21,7 @@ func (r *Receipt) keptBy(outcome *ledger.Outcome) bool {
 // Intruder returns an owner who enrolled between the receipt and its round, if it promised none.
 // Under her name, a trainer that has read the request could have chosen the round's schedule.
 func (r *Receipt) Intruder(l *ledger.Ledger) *ledger.Owner {
-	for _, o := range l.Owners {
+	for _, o := range l.Enrolments() {
 		if r.Entries > 0 && o.Entry >= r.Entries && o.Joined < r.Round {
 			return o
 		}

@@ -112,6 +112,10 @@ training: {optimizer: msgd, batch: %d, learning_rate: %v, epochs: %d%s}
 
 # What owners can withdraw: single cells, whole rows, and, for classes, a wrong label.
 masks: %s
+
+# Open lets owners enrol after the first round. A trainer can then enrol a copy of a forgotten row
+# under a false name. To rule that out, write closed; to have enrolments vouched for, a registrar's key.
+protocol: {enrolment: open}
 `, quote(d.name), d.renderColumns(s.gentle), model, batch, s.rate, s.epochs, weights, masks)
 }
 

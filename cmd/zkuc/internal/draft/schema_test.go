@@ -23,7 +23,7 @@ model: {kind: mlp, hidden: [4096], activation: tanh, init_seed: 3, weight_bound:
 training: {optimizer: msgd, batch: 4096, learning_rate: 1000, epochs: 100000, weight_decay: 0, max_rows: 4194304, steps_per_proof: 1,
   class_weights: [1, 1024]}
 masks: [feature, sample, class]
-protocol: {block_rows: 1, shards: 1, slices: 1, federated: false, beacon: quicknet}
+protocol: {block_rows: 1, shards: 1, slices: 1, federated: false, beacon: quicknet, enrolment: open}
 detection: {threshold: 0.0001, watch: forever, page_rows: 256, min_pages: 256}
 `
 
@@ -36,6 +36,7 @@ func TestTheSchemaAndTheParserAgree(t *testing.T) {
 		"batch: 4096": "batch: 4097", "rate: 1000": "rate: 1001", "100000": "100001", "4194304": "4194305", "proof: 1": "proof: 0", "sample": "row",
 		"block_rows: 1": "block_rows: 0", "shards: 1": "shards: 65", "quicknet": "mainnet", "0.0001": "0.00009", "forever": "ever",
 		"page_rows: 256": "page_rows: 257", "version: 1": "version: 2", "name: all\n": "",
+		"enrolment: open": "enrolment: abcd",
 		"other: true": "other: 3", "dmy": "dym", "1993-01-01": "soon", "spread: 700": "spread: 0", "1024]": "1025]", "[1, 1024": "[1.5, 1024",
 	} {
 		text := []byte(strings.Replace(everyKey, from, to, 1))
