@@ -156,6 +156,10 @@ func (c *Change) hideValues() {
 	}
 }
 
+func (s *ownerState) hasAdditions() bool {
+	return len(s.Offered) > 0 || len(s.States) > len(s.Enrolment.Blocks)
+}
+
 func (s *ownerState) describeAdditions(c *codec.Codec, l *ledger.Ledger) {
 	codec.List(c, &s.Offered, func(t *committedTable) {
 		t.Enrolment.Describe(c)

@@ -60,7 +60,7 @@ type signedRequest struct {
 func (s *ownerState) describer(ledgerOf func() *ledger.Ledger) func(*codec.Codec) {
 	return func(c *codec.Codec) {
 		version, relabelled := ownerStateVersion, 0
-		if len(s.Offered) > 0 || len(s.States) > len(s.Enrolment.Blocks) {
+		if s.hasAdditions() {
 			version = additionsVersion
 		}
 		c.Versioned("owner state", &version, additionsVersion)
@@ -94,7 +94,7 @@ func (s *ownerState) describer(ledgerOf func() *ledger.Ledger) func(*codec.Codec
 		if version == additionsVersion {
 			s.describeAdditions(c, l)
 		}
-		if c.Reading() && c.OK() && !s.consistent(l) {
+		if c.Reading() && c.OK() && (!s.consistent(l) || s.hasAdditions() != (version == additionsVersion)) {
 			c.Failf("its parts do not fit each other")
 		}
 		if version == 1 && c.OK() {

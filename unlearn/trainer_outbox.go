@@ -35,6 +35,9 @@ func (o *outbox) describe(c *codec.Codec) {
 	c.Bool(&o.EndsRound)
 	if version > formatVersion {
 		codec.List(c, &o.Later, c.Blob)
+		if len(o.Later) == 0 {
+			c.Failf("its version does not fit its entries")
+		}
 	}
 }
 
