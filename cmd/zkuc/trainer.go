@@ -16,7 +16,7 @@ import (
 )
 
 func trainerCommand(c *console) *cobra.Command {
-	return parent("trainer", "Start a project, take requests, and prove rounds", `  zkuc trainer init trainer --keys keys --ledger ledger
+	return parent("trainer", "Start a project, take requests, and prove rounds", `  zkuc trainer init trainer --spec spec.yaml --ledger ledger
   zkuc trainer admit trainer enrolment.age
   zkuc trainer round trainer`, trainerInitCommand(c), admitCommand(c), answerCommand(c, false), answerCommand(c, true),
 		roundCommand(c), statusCommand(c), recordCommand(c), dismissCommand(c), trainerPredictCommand(c))
@@ -46,13 +46,11 @@ func sizedAction(c *console, use, short, example string, least, most int, run fu
 }
 
 func trainerInitCommand(c *console) *cobra.Command {
-	var keys, ledger string
-	command := c.command("init DIR --keys DIR --ledger DIR", "Start a project, and write the ledger's genesis", `  zkuc compile spec.yaml --circuit unlearn -o keys && zkuc setup keys --dev
+	var spec, keys, ledger string
+	command := c.command("init DIR --spec SPEC|--keys DIR --ledger DIR", "Start a project, and write the ledger's genesis", `  zkuc trainer init trainer --spec spec.yaml --ledger ledger
+  zkuc compile spec.yaml --circuit unlearn -o keys && zkuc setup keys --dev
   zkuc trainer init trainer --keys keys --ledger ledger`, 1, 1, func(args []string) error {
-		if err := refuseKeyless(keys); err != nil {
-			return err
-		}
-		t, err := unlearn.StartProject(args[0], ledger, keys)
+		t, err := startProject(args[0], ledger, spec, keys)
 		if err != nil {
 			return err
 		}
@@ -68,17 +66,36 @@ func trainerInitCommand(c *console) *cobra.Command {
 		}
 		return result(c, s)
 	})
-	command.Flags().StringVar(&keys, "keys", "", "the `folder` from \"zkuc compile --circuit unlearn\", after its set-up")
+	command.Flags().StringVar(&spec, "spec", "", "the spec `file`, for a project that needs no keys (ledger version 2)")
+	command.Flags().StringVar(&keys, "keys", "", "for ledger version 1, the `folder` from \"zkuc compile --circuit unlearn\", after its set-up")
 	command.Flags().StringVar(&ledger, "ledger", "", "a new `folder` for the public ledger")
-	required(command, "keys", "ledger")
+	required(command, "ledger")
 	return command
+}
+
+// startProject takes the ledger's version from which of spec and keys is given.
+func startProject(dir, ledger, spec, keys string) (*unlearn.Trainer, error) {
+	if (spec == "") == (keys == "") {
+		return nil, errors.New("give exactly one of --spec, for a project that needs no keys, and --keys, for one on Groth16 or PLONK")
+	}
+	if spec != "" {
+		s, err := models.LoadSpec(spec)
+		if err != nil {
+			return nil, err
+		}
+		return unlearn.StartKeylessProject(dir, ledger, s)
+	}
+	if err := refuseKeyless(keys); err != nil {
+		return nil, err
+	}
+	return unlearn.StartProject(dir, ledger, keys)
 }
 
 // refuseKeyless leaves every other fault of the folder for the project to name.
 func refuseKeyless(keys string) error {
 	d, err := workdir.Open(keys)
 	if err == nil && d.Backend.Info().Keyless {
-		return fmt.Errorf("%s: a project needs keys, and target %s has none; compile with --circuit unlearn for %s",
+		return fmt.Errorf("%s: target %s has no keys; give --spec in place of --keys, or compile with --circuit unlearn for %s",
 			keys, d.Target, strings.Join(projectTargets(), " or "))
 	}
 	return nil
@@ -118,7 +135,7 @@ func roundCommand(c *console) *cobra.Command {
 		}{r, seconds(start)})
 	})
 	queue.add(command)
-	command.Flags().IntVar(&options.Parallel, "parallel", 0, "proofs under way at once (default: by cores and memory, or 64 with --queue)")
+	command.Flags().IntVar(&options.Parallel, "parallel", 0, "proofs under way at once (default: 1; with keys, by cores and memory; 64 with --queue)")
 	command.Flags().BoolVar(&options.Full, "full", false, "retrain every shard, changed or not")
 	command.Flags().StringVar(&pulse, "pulse", "", "drand's JSON `file` with the beacon pulse that the round needs")
 	command.Flags().StringVar(&options.Exchange, "exchange", "", "in a federation, the `folder` shared with the owners")

@@ -41,8 +41,8 @@ func Plan(path string, spec *models.Spec, settings folder.Settings) (*Dir, error
 		return nil, err
 	}
 	if settings.Circuit == Unlearn && target.Info().Keyless {
-		return nil, fmt.Errorf("a project's circuits need a target with keys, and %s has none; "+
-			"leave out --target, or choose another --circuit", settings.Target)
+		return nil, fmt.Errorf("a project on %s needs no compiling; "+
+			"start it with `zkuc trainer init DIR --spec SPEC --ledger LEDGER`", settings.Target)
 	}
 	settings.CircuitVersion = cmp.Or(settings.CircuitVersion, defaultVersion(settings.Circuit, target.Info()))
 	learner, source, err := sourceOf(spec, settings)
