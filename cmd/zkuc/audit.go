@@ -31,9 +31,10 @@ type audited struct {
 
 func auditCommand(c *console) *cobra.Command {
 	var f auditFlags
-	command := c.command("audit LEDGER", "Check a ledger, from a folder or a static URL", `  zkuc audit ledger --ptau ppot_0080_15.ptau --transcript transcript --contribution RECEIPT --strict
+	command := c.command("audit LEDGER", "Check a ledger, from a folder or a static URL", `  zkuc audit ledger
+  zkuc audit ledger --ptau ppot_0080_15.ptau --transcript transcript --contribution RECEIPT --strict
   zkuc audit https://example.org/ledger --html audit.html
-  zkuc audit ledger --allow-dev-keys --prediction prediction.json`, 1, 1, func(args []string) error {
+  zkuc audit ledger --prediction prediction.json`, 1, 1, func(args []string) error {
 		if err := spareInputs([]string{f.html}, f.receipt, f.waiver, f.prediction, f.PowersOfTau, f.Transcript); err != nil {
 			return err
 		}

@@ -93,10 +93,15 @@ func projectTargets() (names []string) {
 	return names
 }
 
-// projectBackend checks the back end of a project.
+func demoTargets() []string { return append([]string{demo.Keyless}, projectTargets()...) }
+
+// projectBackend checks the back end of a project. An empty target leaves the choice to the demo.
 func projectBackend(s folder.Settings) error {
-	if !slices.Contains(projectTargets(), s.Target) {
-		return errors.New("a project's --target is " + strings.Join(projectTargets(), " or "))
+	if s.Target != "" && !slices.Contains(demoTargets(), s.Target) {
+		return errors.New("a project's --target is " + strings.Join(demoTargets(), " or "))
+	}
+	if s.Target == demo.Keyless && s.RangeChecks != "" {
+		return errors.New("--range-checks is for a project with keys; leave it out, or choose another --target")
 	}
 	if s.RangeChecks != "" && s.RangeChecks != folder.Lookups && s.RangeChecks != folder.Bits {
 		return errors.New("--range-checks is lookups or bits")
@@ -110,6 +115,7 @@ func demoCommand(c *console) *cobra.Command {
 	var queue queueFlags
 	var dir, spec, data string
 	command := c.command("demo", "Run a whole project: three owners, two rounds and an audit", `  zkuc demo
+  zkuc demo --target groth16
   zkuc demo --dir run --spec spec.yaml --data table.csv --mask request.yaml`, 0, 0, func([]string) (err error) {
 		if err := projectBackend(settings); err != nil {
 			return err
@@ -145,7 +151,10 @@ func demoCommand(c *console) *cobra.Command {
 	command.Flags().StringVar(&data, "data", "", "your own `table`, which is split among the owners")
 	command.MarkFlagsRequiredTogether("spec", "data")
 	flags.addWithMask(command)
-	backendFlags(command, &settings, projectTargets()...)
+	choice(command, &settings.Target, "target", "",
+		"the back end: "+text.List(demoTargets())+" (default: sumcheck, or groth16 where keys are needed)", demoTargets()...)
+	choice(command, &settings.RangeChecks, "range-checks", "",
+		`with keys: "lookups", the default where the target has them, or "bits"`, folder.Lookups, folder.Bits)
 	queue.add(command)
 	return command
 }

@@ -27,6 +27,9 @@ const (
 	generatedRows = 96
 )
 
+// Keyless is the target of a project on ledger version 2.
+const Keyless = "sumcheck"
+
 // Demo is one run. Without Spec and Data it makes its own, and without Masked its own requests.
 type Demo struct {
 	Dir          string
@@ -141,11 +144,42 @@ func (d *Demo) makeKeys() error {
 	return nil
 }
 
-func (d *Demo) start(ctx context.Context, r *Result) (err error) {
-	if err := d.makeKeys(); err != nil {
-		return err
+// chooseTarget takes keys only where the spec or the settings need them.
+func (d *Demo) chooseTarget() string {
+	const keyed = "groth16"
+	switch {
+	case d.Settings.Target != "":
+		return d.Settings.Target
+	case d.Settings.RangeChecks != "":
+		return keyed
+	case d.Spec.Protocol.Federated:
+		d.Say("Federation needs a project with keys, so this one is on %s.\n", keyed)
+		return keyed
+	case d.Spec.Detection.Threshold > 0:
+		d.Say("Detection needs a project with keys, so this one is on %s.\n", keyed)
+		return keyed
 	}
-	if d.trainer, err = unlearn.StartProject(d.path("trainer"), r.Ledger, d.path("keys")); err != nil {
+	return Keyless
+}
+
+func (d *Demo) hasKeys() bool { return d.Settings.Target != Keyless }
+
+// trust accepts the development keys that the demo itself made, if it made any.
+func (d *Demo) trust() unlearn.Trust { return unlearn.Trust{AllowDevKeys: d.hasKeys()} }
+
+func (d *Demo) startProject(ledger string) (*unlearn.Trainer, error) {
+	if !d.hasKeys() {
+		return unlearn.StartKeylessProject(d.path("trainer"), ledger, d.Spec)
+	}
+	if err := d.makeKeys(); err != nil {
+		return nil, err
+	}
+	return unlearn.StartProject(d.path("trainer"), ledger, d.path("keys"))
+}
+
+func (d *Demo) start(ctx context.Context, r *Result) (err error) {
+	d.Settings.Target = d.chooseTarget()
+	if d.trainer, err = d.startProject(r.Ledger); err != nil {
 		return err
 	}
 	for i := range owners {
@@ -156,7 +190,7 @@ func (d *Demo) start(ctx context.Context, r *Result) (err error) {
 		d.owners = append(d.owners, o)
 		from, to := d.share(i)
 		read := func(s *models.Spec) (*models.Data, error) { return s.NewData("her rows", d.Data.Rows[from:to]), nil }
-		message, err := o.Join(ctx, r.Ledger, read, unlearn.JoinOptions{Trust: unlearn.Trust{AllowDevKeys: true}})
+		message, err := o.Join(ctx, r.Ledger, read, unlearn.JoinOptions{Trust: d.trust()})
 		if err != nil {
 			return err
 		}

@@ -40,3 +40,25 @@ func TestKeysThatWillNotFitAreRefused(t *testing.T) {
 	t.Setenv(memory.Variable, "40MiB")
 	testkit.Fails(t, d.makeKeys(), "compiling the project's circuits for groth16")
 }
+
+func TestKeysAreChosenOnlyWhereTheyAreNeeded(t *testing.T) {
+	for name, c := range map[string]struct {
+		change func(*Demo)
+		target string
+		says   bool
+	}{
+		"default":      {func(*Demo) {}, Keyless, false},
+		"named":        {func(d *Demo) { d.Settings.Target = "plonk" }, "plonk", false},
+		"range checks": {func(d *Demo) { d.Settings.RangeChecks = "bits" }, "groth16", false},
+		"federation":   {func(d *Demo) { d.Spec.Protocol.Federated = true }, "groth16", true},
+		"detection":    {func(d *Demo) { d.Spec.Detection.Threshold = 0.1 }, "groth16", true},
+	} {
+		d, said := quiet(t.TempDir()), false
+		testkit.NoError(t, d.prepare())
+		d.Say = func(string, ...any) { said = true }
+		c.change(d)
+		if target := d.chooseTarget(); target != c.target || said != c.says {
+			t.Errorf("%s: chose %s, and said why: %t", name, target, said)
+		}
+	}
+}

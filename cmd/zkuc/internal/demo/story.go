@@ -160,7 +160,7 @@ func (d *Demo) check(ctx context.Context, _ *Result) error {
 
 func (d *Demo) audit(ctx context.Context, r *Result) error {
 	start := time.Now()
-	if _, err := unlearn.Audit(ctx, r.Ledger, unlearn.AuditOptions{Trust: unlearn.Trust{AllowDevKeys: true}, RequireConfirmations: true}); err != nil {
+	if _, err := unlearn.Audit(ctx, r.Ledger, unlearn.AuditOptions{Trust: d.trust(), RequireConfirmations: true}); err != nil {
 		return err
 	}
 	r.Valid, r.AuditSeconds = true, time.Since(start).Seconds()
@@ -169,10 +169,13 @@ The audit passed (%.2f s). From the ledger alone, it shows that:
   - each model was trained from the public start on exactly the owners' rows,
   - the rows changed only as their owners signed, and what was forgotten took no part.
 It does not show the data, the model, or who asked for what.
-Not proved: that the trainer kept no copy. And these are development keys, with which
-whoever made them could forge proofs.
-
-Audit it yourself:  zkuc audit %s --allow-dev-keys
-`, r.AuditSeconds, r.Ledger)
+Not proved: that the trainer kept no copy.
+`, r.AuditSeconds)
+	trustFlag := ""
+	if d.hasKeys() {
+		d.Say("And these are development keys, with which whoever made them could forge proofs.\n")
+		trustFlag = " --allow-dev-keys"
+	}
+	d.Say("\nAudit it yourself:  zkuc audit %s%s\n", r.Ledger, trustFlag)
 	return nil
 }

@@ -13,6 +13,7 @@ func Audit(r *unlearn.Report, refusal error) ([]byte, error) {
 		Refusal string
 		Model   *models.Spec
 		Trusted bool
+		Keyless bool
 	}{Report: r}
 	if refusal != nil {
 		page.Refusal = refusal.Error()
@@ -23,6 +24,7 @@ func Audit(r *unlearn.Report, refusal error) ([]byte, error) {
 			return nil, err
 		}
 		page.Trusted = r.Keys.Level == unlearn.Green
+		page.Keyless = r.System == "sumcheck"
 	}
 	return render("audit", page)
 }
