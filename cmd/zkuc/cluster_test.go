@@ -54,7 +54,7 @@ func startWorker(t testing.TB, d *postgres.Server, home string, environment ...s
 func TestSlowAClusterSurvivesItsFaults(t *testing.T) {
 	t.Parallel()
 	d, home := postgres.Start(t), t.TempDir()
-	testkit.Run(t, home, "zkuc", "demo", "--dir", "run")
+	testkit.Run(t, home, "zkuc", "demo", "--target", "groth16", "--dir", "run")
 	startWorker(t, d, home).kill() // it leaves its key, and the tables
 	const queued = "SELECT count(*) / 27 FROM zkuc_queue_2.task"
 	const leftOver = `SELECT (SELECT count(*) FROM zkuc_queue_2.task) + (SELECT count(*) FROM zkuc_queue_2.round) +
