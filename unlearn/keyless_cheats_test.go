@@ -174,9 +174,7 @@ func TestTheOrderOfAdmissionLeavesAKeylessScheduleAlone(t *testing.T) {
 		testkit.Must(q.trainer.Admit(packages[1-i]))
 	}
 	a, b := p.keylessAttempt().Plan.Runs[0], q.keylessAttempt().Plan.Runs[0]
-	for step := range a.Steps {
-		if !slices.Equal(a.Stage.Batch(step), b.Stage.Batch(step)) {
-			t.Errorf("step %d has other rows", step)
-		}
+	if !slices.EqualFunc(a.Batches(), b.Batches(), slices.Equal) {
+		t.Error("the steps have other rows")
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/files"
@@ -44,9 +45,9 @@ func (p *project) matchesPlainKeylessTraining() {
 	}
 	var steps [][]int
 	for _, run := range plan.Runs {
-		for i := range run.Steps {
+		for _, batch := range run.Batches() {
 			var step []int
-			for _, ref := range run.Stage.Batch(run.First + i) {
+			for _, ref := range batch {
 				if ref != keyless.Padding {
 					step = append(step, number[ref])
 				}
@@ -253,4 +254,29 @@ func TestStoredKeylessFoldersAndLedgersStillWork(t *testing.T) {
 	if !slices.Equal(first.Dropped, []int{2, 3}) || first.Relabelling != "done" || second.MaskedCells != 1 {
 		t.Errorf("got %+v and %+v", first, second)
 	}
+}
+
+func TestAKeylessBackupCannotUndoHerRelabelling(t *testing.T) {
+	t.Parallel()
+	p := newKeylessProject(t, basicSpec, 4)
+	backup, relabel := p.clone(t), p.flip(0, 1)
+	p.ask(0, relabel)
+	p.round()
+	backup.owners[0].Ledger = p.path("ledger")
+	answer := testkit.Must(p.trainer.Accept(backup.sign(0, relabel)))
+	if !strings.Contains(answer.Declined, "restored backup") {
+		t.Errorf("the second relabelling is declined because %q", answer.Declined)
+	}
+	p.round()
+	p.matchesPlainKeylessTraining()
+}
+
+func TestAKeylessRelabellingCanBeRetracted(t *testing.T) {
+	t.Parallel()
+	p := newKeylessProject(t, basicSpec, 4)
+	p.ask(0, p.flip(0, 1))
+	p.ask(0, "forget: [{rows: [2]}]\n"+p.flip(0, 1))
+	p.round()
+	p.matchesPlainKeylessTraining()
+	p.everyOwnerIsContent()
 }

@@ -166,6 +166,9 @@ func (o *Owner) replacedOffRecord(r *receipt.Receipt) bool {
 // accusation words a receipt's fault for her.
 func (o *Owner) accusation(h heldReceipt) error {
 	err := fmt.Errorf("%w; anyone can check that it broke that promise with `zkuc audit LEDGER --receipt %s`", h.fault, h.file)
+	if !hasKeys(o.ledger) && h.state == receipt.Broken {
+		err = fmt.Errorf("%w; if this folder is an old backup, a request that it lacks may have replaced that one, and the trainer can show her waiver", err)
+	}
 	if own := o.requestOf(h.Receipt); own != nil && own.forgottenIn(o.state.States) {
 		return fmt.Errorf("%w; her forgetting is in effect now, and to let the matter rest she can move that file out of its folder", err)
 	}

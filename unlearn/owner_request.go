@@ -231,6 +231,9 @@ func (o *Owner) sign(r *request) error {
 		if err := errors.Join(fullErr, twinErr); err != nil {
 			return err
 		}
+		if !r.relabels() { // then the two are one request, which must have one mark
+			b.Twin.Seal, twin = b.Full.Seal, full
+		}
 		r.Waiver.Blocks = append(r.Waiver.Blocks, receipt.Replacement{Number: me.Blocks[b.Block].Number, Full: full.Mark, Twin: twin.Mark})
 	}
 	for _, earlier := range s.Requests[max(len(s.Requests)-maxReplaced, 0):] {

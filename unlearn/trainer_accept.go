@@ -247,7 +247,10 @@ func (t *Trainer) whyNotRelabel(r *request, decline bool) string {
 	case decline:
 		return "the trainer declined it"
 	}
-	if _, err := t.rehearse(r, true); err != nil {
+	switch _, err := t.rehearse(r, true); {
+	case errors.Is(err, scheme.ErrOtherLabels):
+		return err.Error()
+	case err != nil:
 		return "it cannot be proved"
 	}
 	return ""

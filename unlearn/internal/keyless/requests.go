@@ -108,12 +108,24 @@ func (s *Scheme) Apply(b scheme.Block, state scheme.State, r scheme.Request) (mo
 	return moved, err
 }
 
+// flipsSeed also hashes the labels that are to be flipped. Her copy of them may be an old backup, and
+// flips that were meant for other labels would undo what she has asked for since.
+func flipsSeed(seal Seal, state scheme.State, r scheme.Request) [seedBytes]byte {
+	return domain.Hash("zkuc/flips-seed/1", seal[Forget].Seed[:], codec.Encode(func(c *codec.Codec) {
+		for row, masks := range r.Masks[:min(len(r.Masks), len(state.Rows))] {
+			if slices.Contains(masks[models.ClassMask], true) {
+				labels := slices.Clone(state.Rows[row].Labels)
+				scheme.DescribeValues(c, &labels)
+			}
+		}
+	}))
+}
+
 // Sign draws new blinders, so no two requests share a commitment.
 func (s *Scheme) Sign(owner eddsa.Secret, b scheme.Block, state scheme.State, r *scheme.Request) (scheme.Transition, error) {
 	var seal Seal
-	for kind := range seal {
-		seal[kind].Seed = scheme.NewSeed()
-	}
+	seal[Forget].Seed = scheme.NewSeed()
+	seal[Flips].Seed = flipsSeed(seal, state, *r)
 	r.Seal = codec.Encode(seal.describe)
 	for kind, shown := range s.shown(b, *r) {
 		seal[kind].Signature = owner.SignSchnorr(s.message(idOf(b), Kind(kind), shown, r.Round))
@@ -126,6 +138,9 @@ func (s *Scheme) Sign(owner eddsa.Secret, b scheme.Block, state scheme.State, r 
 // they are no dummies.
 func (s *Scheme) Verify(b scheme.Block, state scheme.State, r scheme.Request) (scheme.Transition, error) {
 	seal := SealOf(r)
+	if r.HasFlips() && seal[Flips].Seed != flipsSeed(seal, state, r) {
+		return scheme.Transition{}, scheme.ErrOtherLabels
+	}
 	for kind, shown := range s.shown(b, r) {
 		if !b.Owner.VerifySchnorr(s.message(idOf(b), Kind(kind), shown, r.Round), seal[kind].Signature) {
 			return scheme.Transition{}, errors.New("holds a mask that its owner did not sign for this round")

@@ -207,7 +207,7 @@ func (s *Scheme) RoundBytes(_ int, joining *ledger.Enrolment) int {
 	for _, layer := range s.Learner.Layers() {
 		units, weights = units+layer.Units, weights+layer.Units*(layer.Inputs+1)
 	}
-	const costPerUnit, costPerWeight = 200, 32
-	cost := steps*s.Spec.Batch*units*costPerUnit + runs*weights*costPerWeight
+	const costPerUnit, costPerWeight, costPerCell = 200, 32, 12
+	cost := steps*s.Spec.Batch*units*costPerUnit + runs*weights*costPerWeight + groups*s.GroupRows*s.RowWidth()*costPerCell
 	return size + cost/costPerByte + (cost/segmentCost+1)*proofBytes
 }

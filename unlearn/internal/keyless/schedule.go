@@ -34,16 +34,20 @@ func (p *Plan) newStage(shard, slice int) *Stage {
 	return s
 }
 
-// Batch lists a step's rows. An epoch's last batch is filled with Padding.
-func (s *Stage) Batch(step int) []Ref {
+// Batches lists each step's rows. An epoch's last batch is filled with Padding.
+func (r Run) Batches() (batches [][]Ref) {
+	s := r.Stage
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if epoch := step / s.epochSteps; s.order == nil || epoch != s.epoch {
-		s.epoch, s.order = epoch, s.shuffle(epoch)
+	for step := r.First; step < r.First+r.Steps; step++ {
+		if epoch := step / s.epochSteps; s.order == nil || epoch != s.epoch {
+			s.epoch, s.order = epoch, s.shuffle(epoch)
+		}
+		batch := make([]Ref, s.plan.Spec.Batch)
+		copy(batch, s.order[step%s.epochSteps*len(batch):])
+		batches = append(batches, batch)
 	}
-	batch := make([]Ref, s.plan.Spec.Batch)
-	copy(batch, s.order[step%s.epochSteps*len(batch):])
-	return batch
+	return batches
 }
 
 // shuffle sorts the rows by a hash of who they are. It hashes no position, so the order of admission

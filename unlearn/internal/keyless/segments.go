@@ -128,8 +128,8 @@ func (s *Segment) addRun(step, settle *Part, run Run) {
 	step.Runs = append(step.Runs, run.Steps)
 	addMatrices(step.Inputs, "", p.Carried, run.Start)
 	addMatrices(step.Outputs, "", p.Carried, run.End)
-	for i := range run.Steps {
-		step.Inputs[RowsInput] = append(step.Inputs[RowsInput], run.Stage.Batch(run.First+i)...)
+	for _, batch := range run.Batches() {
+		step.Inputs[RowsInput] = append(step.Inputs[RowsInput], batch...)
 		if p.FullBatch() {
 			addMatrices(step.Inputs, "", p.Weights, run.Weights)
 		}

@@ -8,6 +8,7 @@ package scheme
 
 import (
 	"crypto/rand"
+	"errors"
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/codec"
@@ -43,6 +44,9 @@ type Request struct {
 func (r Request) HasFlips() bool {
 	return slices.ContainsFunc(r.Masks, func(m map[string][]bool) bool { return slices.Contains(m[models.ClassMask], true) })
 }
+
+// ErrOtherLabels marks flips that their owner made from an old copy of her rows.
+var ErrOtherLabels = errors.New("it was made for other labels than the rows now have, as if from a restored backup")
 
 // Transition is a request's effect.
 type Transition struct {

@@ -37,7 +37,7 @@ type opening struct {
 }
 
 // Header is that of the record.
-func (a *Attempt) Header() []byte { return codec.Encode(a.Plan.Header.Describe) }
+func (a *Attempt) Header() []byte { return codec.Encode(a.Plan.Describe) }
 
 // Prove trains natively, which fixes every commitment. The proofs are then independent of each other.
 func (a *Attempt) Prove(ctx context.Context, journal scheme.Journal, options scheme.Options) (scheme.Result, error) {

@@ -64,9 +64,9 @@ func (a *Attempt) trainRun(step, settle *ir.Machine, run keyless.Run) error {
 	if p.FullBatch() {
 		maps.Copy(inputs, a.matrices(p.Weights, run.Weights))
 	}
-	for i := range run.Steps {
+	for _, batch := range run.Batches() {
 		var rows []ir.Vector
-		for _, ref := range run.Stage.Batch(run.First + i) {
+		for _, ref := range batch {
 			rows = append(rows, a.values(ref, width))
 		}
 		inputs[keyless.RowsInput] = keyless.Joined(rows, len(rows)*width)
