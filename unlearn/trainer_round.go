@@ -22,7 +22,8 @@ type RoundOptions struct {
 	Exchange string
 	// Queue sends the proofs to a cluster.
 	Queue *Queue
-	// Parallel is the number of proofs under way at once. If 0, cores and memory decide.
+	// Parallel is the number of proofs under way at once. If 0, it is 1 on ledger version 2, and
+	// cores and memory decide on version 1.
 	Parallel int
 	// Full retrains every shard from the start, even those that did not change.
 	Full     bool

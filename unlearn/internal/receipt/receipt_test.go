@@ -70,7 +70,8 @@ func TestEachStanding(t *testing.T) {
 	}
 	she := []*ledger.Owner{{Enrolment: &ledger.Enrolment{Owner: block.Owner}, Entry: 1}}
 	intruded := after(promised)
-	intruded.Owners = []*ledger.Owner{{Enrolment: new(ledger.Enrolment), Entry: 2}}
+	intruder := &ledger.Owner{Enrolment: new(ledger.Enrolment), Entry: 2}
+	intruded.Owners = []*ledger.Owner{{Enrolment: intruder.Enrolment, Entry: 2, Parts: []*ledger.Owner{intruder}}}
 	late := due.Add(time.Second)
 	for i, c := range []struct {
 		ledger   ledger.Ledger
