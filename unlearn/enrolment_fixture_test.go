@@ -43,7 +43,7 @@ func enrolmentFixture(t testing.TB) string {
 		})
 	}
 	testkit.Must(p.trainer.Admit(endorsed(func(e []byte) ([]byte, error) {
-		return p.join(o, synthetic.Rows(p.spec, 2, 1), JoinOptions{Endorsement: e})
+		return p.join(o, synthetic.Rows(p.spec, 2, 1), JoinOptions{Endorsement: string(e)})
 	})))
 	backup := p.backupOf(o)
 	testkit.Must(p.trainer.Admit(addition(2)))

@@ -124,11 +124,11 @@ func TestARegistrarMustSignEveryEnrolment(t *testing.T) {
 	}
 	o, rows, more := p.newOwner(), synthetic.Rows(p.spec, 2, 1), synthetic.Rows(p.spec, 1, 2)
 	_, asked := p.join(o, rows, JoinOptions{})
-	_, err := p.join(o, rows, JoinOptions{Endorsement: endorse(impostor, asked)})
+	_, err := p.join(o, rows, JoinOptions{Endorsement: string(endorse(impostor, asked))})
 	testkit.Fails(t, err, "this project's registrar")
 	testkit.Fails(t, p.trainer.publish(ledger.Body{Enrolment: &o.state.Enrolment}, p.trainer.state), "this project's registrar")
 	first := endorse(registrar, asked)
-	testkit.Must(p.trainer.Admit(testkit.Must(p.join(o, rows, JoinOptions{Endorsement: first}))))
+	testkit.Must(p.trainer.Admit(testkit.Must(p.join(o, rows, JoinOptions{Endorsement: string(first)}))))
 	p.round()
 
 	_, asked = p.add(o, more, AddOptions{})

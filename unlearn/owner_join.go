@@ -25,7 +25,8 @@ type JoinOptions struct {
 	// round runs until then.
 	PulseDelay time.Duration
 	// Endorsement is the registrar's answer to her [Unendorsed] enrolment, if the project has a registrar.
-	Endorsement []byte
+	// Its bytes are in a string, so that options can be compared.
+	Endorsement string
 }
 
 // Join audits the ledger, has her table read under the ledger's spec, commits to it, and returns
@@ -70,7 +71,7 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if err := o.recordKeys(keys); err != nil {
 		return nil, err
 	}
-	return o.pack(committedTable{Enrolment: o.state.Enrolment, States: o.state.States}, options.Endorsement)
+	return o.pack(committedTable{Enrolment: o.state.Enrolment, States: o.state.States}, []byte(options.Endorsement))
 }
 
 func checkPulseDelay(delay time.Duration) error {

@@ -86,10 +86,10 @@ func endorsementDescriber(l *ledger.Ledger, signature *ledger.Endorsement) func(
 }
 
 func attachEndorsement(l *ledger.Ledger, e *ledger.Enrolment, endorsement []byte) error {
-	if endorsement == nil && l.Spec.Enrolment.Registrar != nil {
+	if len(endorsement) == 0 && l.Spec.Enrolment.Registrar != nil {
 		return &Unendorsed{codec.Encode((&publicEnrolment{l.Project, *e}).describe)}
 	}
-	if endorsement != nil {
+	if len(endorsement) > 0 {
 		e.Endorsement = new(ledger.Endorsement)
 		if err := codec.Decode(endorsement, endorsementDescriber(l, e.Endorsement)); err != nil {
 			return fmt.Errorf("the endorsement: %w", err)

@@ -29,7 +29,7 @@ func joinCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			options.Endorsement = signature
+			options.Endorsement = string(signature)
 			o, err := unlearn.NewOwner(args[0])
 			if err != nil {
 				return err

@@ -37,7 +37,7 @@ func TestTheSchemaAndTheParserAgree(t *testing.T) {
 		"block_rows: 1": "block_rows: 0", "shards: 1": "shards: 65", "quicknet": "mainnet", "0.0001": "0.00009", "forever": "ever",
 		"page_rows: 256": "page_rows: 257", "version: 1": "version: 2", "name: all\n": "",
 		"enrolment: open": "enrolment: abcd",
-		"other: true": "other: 3", "dmy": "dym", "1993-01-01": "soon", "spread: 700": "spread: 0", "1024]": "1025]", "[1, 1024": "[1.5, 1024",
+		"other: true":     "other: 3", "dmy": "dym", "1993-01-01": "soon", "spread: 700": "spread: 0", "1024]": "1025]", "[1, 1024": "[1.5, 1024",
 	} {
 		text := []byte(strings.Replace(everyKey, from, to, 1))
 		var document map[string]any
