@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"sync"
-	"time"
 
 	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/codec"
@@ -23,8 +21,6 @@ const (
 	memoryBudget = 4 << 30
 	// queueDepth keeps that many workers busy.
 	queueDepth = 64
-	// remoteTries is how often a job goes to the cluster before this process proves it itself.
-	remoteTries = 3
 )
 
 // Pool makes a round's proofs, here or on a cluster.
@@ -62,30 +58,19 @@ func (p *Pool) Key(circuit string) (backend.ProvingKey, error) { return p.keys[c
 
 // Close deletes what the round left on the cluster.
 func (p *Pool) Close() {
-	if p.remote == nil {
-		return
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), 30*time.Second)
-	defer cancel()
-	if err := p.remote.End(ctx); err != nil {
-		p.options.Notice(err.Error())
+	if p.remote != nil {
+		p.remote.Close()
 	}
 }
 
-// prove trusts no worker: it verifies what comes back.
+// prove falls back to this process if the cluster gives no valid proof.
 func (p *Pool) prove(ctx context.Context, name string, inputs ir.Inputs, witness *ir.Witness) ([]byte, error) {
-	for try := 0; p.remote != nil && try < remoteTries; try++ {
-		body, err := p.remote.Prove(ctx, offer{p.Circuit(name)}, codec.Encode(describeInputs(inputs)))
-		if errors.Is(err, cluster.ErrGaveUp) {
-			p.options.Notice(fmt.Sprintf("%v; the %s proof will be made again", err, name))
-			continue
-		} else if err != nil {
-			return nil, err
+	if p.remote != nil {
+		verify := func(body []byte) error { return keyed.Of(p.ledger).Key(name).Verify(body, witness.Public()) }
+		body, err := p.remote.ProveChecked(ctx, name, offer{p.Circuit(name)}, codec.Encode(describeInputs(inputs)), verify)
+		if body != nil || err != nil {
+			return body, err
 		}
-		if keyed.Of(p.ledger).Key(name).Verify(body, witness.Public()) == nil {
-			return body, nil
-		}
-		p.options.Notice("a worker returned no valid " + name + " proof; it will be made again")
 	}
 	p.local <- struct{}{}
 	defer func() { <-p.local }()

@@ -3,10 +3,7 @@ package prover
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"sync"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -16,18 +13,13 @@ import (
 	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
-const (
-	// queueDepth keeps that many workers busy.
-	queueDepth = 16
-	// remoteTries is how often a job goes to the cluster before this process proves it itself.
-	remoteTries = 3
-)
+// queueDepth keeps that many workers busy.
+const queueDepth = 16
 
 // pool makes a round's proofs, here or on a cluster.
 type pool struct {
 	*Attempt
-	options scheme.Options
-	remote  *cluster.Round
+	remote *cluster.Round
 	// local bounds the proofs under way in this process.
 	local chan struct{}
 }
@@ -39,12 +31,12 @@ func (a *Attempt) proveSegments(ctx context.Context, contexts keyless.Contexts, 
 		return nil, err
 	}
 	parallel := max(options.Parallel, 1)
-	p := &pool{Attempt: a, options: options, local: make(chan struct{}, parallel)}
+	p := &pool{Attempt: a, local: make(chan struct{}, parallel)}
 	if options.Queue != "" {
 		if p.remote, err = cluster.Begin(ctx, options.Queue, a.Plan.Ledger.Project, options.Workers, options.Notice); err != nil {
 			return nil, err
 		}
-		defer p.endRemote()
+		defer p.remote.Close()
 		parallel, p.local = cmp.Or(max(options.Parallel, 0), queueDepth), make(chan struct{}, 1)
 	}
 	group, ctx := errgroup.WithContext(ctx)
@@ -98,31 +90,16 @@ func (a *Attempt) countConstraints(segments []*keyless.Segment) (total int, err 
 	return total, nil
 }
 
-// endRemote deletes what the round left on the cluster.
-func (p *pool) endRemote() {
-	ctx, cancel := context.WithTimeout(context.Background(), 30*time.Second)
-	defer cancel()
-	if err := p.remote.End(ctx); err != nil {
-		p.options.Notice(err.Error())
-	}
-}
-
-// prove trusts no worker: it verifies what comes back.
+// prove falls back to this process if the cluster gives no valid proof.
 func (p *pool) prove(ctx context.Context, segment *keyless.Segment, place []byte) ([]byte, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	for try := 0; p.remote != nil && try < remoteTries; try++ {
-		proof, err := p.remote.Prove(ctx, offer{Spec: p.Plan.Spec.Text()}, codec.Encode(p.jobOf(segment, place).describe))
-		switch {
-		case errors.Is(err, cluster.ErrGaveUp):
-			p.options.Notice(fmt.Sprintf("%v; the segment will be proved again", err))
-		case err != nil:
-			return nil, err
-		case segment.Verify(place, proof, p.table) == nil:
-			return proof, nil
-		default:
-			p.options.Notice("a worker returned no valid proof; the segment will be proved again")
+	if p.remote != nil {
+		verify := func(proof []byte) error { return segment.Verify(place, proof, p.table) }
+		proof, err := p.remote.ProveChecked(ctx, "segment", offer{Spec: p.Plan.Spec.Text()}, codec.Encode(p.jobOf(segment, place).describe), verify)
+		if proof != nil || err != nil {
+			return proof, err
 		}
 	}
 	p.local <- struct{}{}
