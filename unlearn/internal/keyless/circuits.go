@@ -48,8 +48,6 @@ const (
 	// groupBits keeps a request's commitments as narrow as the prover's own rows, and so the opening short.
 	groupBits    = 1 << 12
 	maxGroupRows = 16
-	// sumSteps is the longest run of bgd's sums.
-	sumSteps = 128
 )
 
 // Matrix is a committed value of training.
@@ -69,6 +67,8 @@ type Circuits struct {
 	// Weights lists the matrices of a model, and Carried those that a step changes. Only bgd's differ.
 	Weights, Carried []Matrix
 
+	// runSteps is the longest run that the step circuit allows.
+	runSteps int
 	sources  map[string]func() (*ir.Circuit, error)
 	compiled map[string]func() (*sumcheck.Circuit, error)
 }
@@ -86,6 +86,9 @@ func NewCircuits(l *models.Learner) (*Circuits, error) {
 	c.Widths[Forget], c.Widths[Flips] = committed.RequestWidths()
 	c.GroupRows = min(max(groupBits/max(c.Widths[Forget], c.Widths[Flips], 1), 1), maxGroupRows, c.Spec.Protocol.BlockRows)
 	c.Weights, c.Carried = matricesOf(committed.Settle, ir.Publish), matricesOf(committed.Step, ir.Carried)
+	for _, a := range committed.Step.Assumptions() {
+		c.runSteps = max(c.runSteps, a.Steps)
+	}
 	c.sources = map[string]func() (*ir.Circuit, error){
 		Form:   sync.OnceValues(committed.Form),
 		Apply:  sync.OnceValues(func() (*ir.Circuit, error) { return committed.Apply(c.GroupRows) }),
@@ -124,14 +127,6 @@ func (c *Circuits) Compiled(name string) (*sumcheck.Circuit, error) {
 
 // FullBatch reports whether steps add up a gradient, and only settling changes the weights.
 func (c *Circuits) FullBatch() bool { return c.Spec.Optimizer == models.BGD }
-
-// runSteps is the longest run.
-func (c *Circuits) runSteps() int {
-	if c.FullBatch() {
-		return sumSteps
-	}
-	return c.Learner.RunSteps()
-}
 
 func (c *Circuits) groups(rows int) int { return (rows + c.GroupRows - 1) / c.GroupRows }
 

@@ -245,7 +245,7 @@ func (p *Plan) planShard(shard int) (err error) {
 
 // planStage settles after every run, or under bgd after each epoch's last.
 func (p *Plan) planStage(stage *Stage, weights Span) (Span, error) {
-	period := p.runSteps()
+	period := p.runSteps
 	if p.FullBatch() {
 		period = stage.epochSteps
 	}
@@ -254,8 +254,8 @@ func (p *Plan) planStage(stage *Stage, weights Span) (Span, error) {
 		if p.FullBatch() {
 			start = Span{First: Padding, Len: rowsOf(p.Carried)}
 		}
-		for first := from; first < to; first += p.runSteps() {
-			run := Run{Stage: stage, First: first, Steps: min(p.runSteps(), to-first), Weights: weights, Start: start, End: p.fresh(rowsOf(p.Carried))}
+		for first := from; first < to; first += p.runSteps {
+			run := Run{Stage: stage, First: first, Steps: min(p.runSteps, to-first), Weights: weights, Start: start, End: p.fresh(rowsOf(p.Carried))}
 			p.Runs, start = append(p.Runs, run), run.End
 			if len(p.Fresh) > p.limit {
 				return Span{}, errTooFew

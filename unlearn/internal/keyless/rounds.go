@@ -201,7 +201,7 @@ func (s *Scheme) RoundBytes(_ int, joining *ledger.Enrolment) int {
 	}
 	epochs := round.StageEpochs(s.Spec) * p.Slices
 	groups, steps := rows/s.GroupRows+blocks, (rows/s.Spec.Batch+p.Shards)*epochs
-	runs := steps/s.runSteps() + p.Shards*epochs
+	runs := steps/s.runSteps + p.Shards*epochs
 	size := len(Point{})*(3*rows+3*groups+2*steps+runs*(rowsOf(s.Carried)+rowsOf(s.Weights))) + int(Kinds)*consentBytes*blocks
 	units, weights := 0, 0
 	for _, layer := range s.Learner.Layers() {
