@@ -19,7 +19,7 @@ import (
 
 const pixels = 784
 
-// images returns the table that ZKUC_FASHION names, or else generates one of Fashion-MNIST's shape.
+// images returns the table in the folder that ZKUC_FASHION names, or else generates one of Fashion-MNIST's shape.
 func images(b *testing.B) (*models.Spec, string) {
 	header, features := "label", ""
 	for i := 1; i <= pixels; i++ {
@@ -28,8 +28,8 @@ func images(b *testing.B) (*models.Spec, string) {
 	}
 	spec := parseSpec([]byte("version: 1\nname: images\nmodel: {kind: softmax}\ntraining: {optimizer: sgd, learning_rate: 0.1, epochs: 1}\n" +
 		"data: {label: {name: label, classes: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]}, features: [" + strings.TrimSuffix(features, ", ") + "]}"))
-	if path := os.Getenv("ZKUC_FASHION"); path != "" {
-		return spec, path
+	if dir := os.Getenv("ZKUC_FASHION"); dir != "" {
+		return spec, filepath.Join(dir, "fashion-train.csv")
 	}
 	path, random := filepath.Join(b.TempDir(), "generated.csv"), rand.New(rand.NewPCG(1, 2))
 	testkit.NoError(b, files.Stream(path, files.Public, func(file io.Writer) error {

@@ -5,43 +5,27 @@ package sumcheck_test
 import (
 	"fmt"
 	"os"
-	"path/filepath"
 	"runtime"
 	"syscall"
 	"testing"
 
-	"github.com/zkuc/zkuc/backends/gnark"
 	"github.com/zkuc/zkuc/backends/sumcheck"
-	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/fashion"
 	"github.com/zkuc/zkuc/models"
 )
 
-// fashion takes the first rows of the table that ZKUC_FASHION names, or else generates some.
-func fashion(b *testing.B, n int) (*models.Spec, []models.Row) {
+// images takes the first rows of the table in the folder that ZKUC_FASHION names, or else generates some.
+func images(b *testing.B, n int) (*models.Spec, []models.Row) {
 	spec := testkit.Must(models.LoadSpec(testkit.Shared(b, "specs", "fashion.yaml")))
-	path := os.Getenv("ZKUC_FASHION")
-	if path == "" {
+	if os.Getenv("ZKUC_FASHION") == "" {
 		return spec, generatedRows(spec, n)
 	}
-	data, rows := testkit.Must(spec.OpenData(path, models.ReadOptions{})), make([]models.Row, n)
+	data, rows := testkit.Must(spec.OpenData(fashion.Table(b, "train"), models.ReadOptions{})), make([]models.Row, n)
 	for i := range rows {
 		rows[i] = data.Row(i)
 	}
 	return spec, rows
-}
-
-// groth16Key takes many minutes to make, so it is kept in the file that ZKUC_GROTH16_KEY names, if any.
-func groth16Key(b *testing.B, c *gnark.Circuit) *gnark.ProvingKey {
-	path := os.Getenv("ZKUC_GROTH16_KEY")
-	if stored, err := os.ReadFile(path); err == nil {
-		return testkit.Must(c.ParseProvingKey(stored))
-	}
-	key := testkit.Must(c.SetupDev())
-	if path != "" {
-		testkit.Write(b, filepath.Dir(path), filepath.Base(path), key.Bytes())
-	}
-	return key
 }
 
 // cost is in milliseconds a step, by the clock and by the processor. The second holds on a busy machine.
@@ -73,7 +57,7 @@ func measure(b *testing.B, steps int, prove func()) cost {
 // BenchmarkFashion times each proof with its witness and its own verification. Its parts are in order
 // of their memory, since the peak never falls.
 func BenchmarkFashion(b *testing.B) {
-	spec, rows := fashion(b, 2048)
+	spec, rows := images(b, 2048)
 	t := newTraining(spec, rows)
 	b.Logf("a step has %+v, and a settling %+v", t.segment.Stats(), t.settle.Stats())
 	segments := map[int]cost{}
@@ -97,14 +81,7 @@ func BenchmarkFashion(b *testing.B) {
 		})
 	}
 	b.Run("groth16-1-step", func(b *testing.B) {
-		l := testkit.Must(models.New(spec, models.Options{}))
-		source := testkit.Must(l.StepCircuit())
-		key := groth16Key(b, testkit.Must(gnark.Compile(source, gnark.Options{})))
-		c := measure(b, 1, func() {
-			inputs, _, err := l.StepInputs(rows[:spec.Batch], models.Opening{Weights: l.InitialWeights(), Blinder: frontend.NewBlinder()})
-			testkit.NoError(b, err)
-			testkit.Must(key.Prove(testkit.Must(source.Run(inputs))))
-		})
+		c := measure(b, 1, fashion.Groth16Step(b, spec, rows))
 		for steps, segment := range segments {
 			b.ReportMetric(c.clock/segment.clock, fmt.Sprint("times-", steps))
 			b.ReportMetric(c.processor/segment.processor, fmt.Sprint("cpu-times-", steps))

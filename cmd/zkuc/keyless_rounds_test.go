@@ -3,12 +3,18 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/zkuc/zkuc/internal/testkit"
+	"github.com/zkuc/zkuc/internal/testkit/fashion"
+	"github.com/zkuc/zkuc/models"
 )
 
 // BenchmarkLedgerVersions compares first rounds on the diabetes table, as whole processes.
@@ -19,38 +25,77 @@ func BenchmarkLedgerVersions(b *testing.B) {
 	start("large", "--spec spec.yaml", 10)
 	for b.Loop() {
 		keyed, small, large := measure(b, dir, "trainer round keyed/trainer"), measure(b, dir, "trainer round small/trainer"), measure(b, dir, "trainer round large/trainer")
-		for unit, value := range map[string]float64{
+		reportAll(b, map[string]float64{
 			"v1-s": keyed.clock, "v2-s": small.clock, "v1/v2": keyed.clock / small.clock, "cpu-v1/v2": keyed.busy / small.busy,
 			"10x-time": large.clock / small.clock, "10x-cpu": large.busy / small.busy, "v2-audit-s": measure(b, dir, "audit small/ledger").clock,
-		} {
-			b.ReportMetric(value, unit)
-		}
+		})
 	}
 }
 
-// BenchmarkForgetOneRow takes fashion.yaml and the table that ZKUC_FASHION names. Its first iteration is
-// the project's first round, which also proves every row's form.
-func BenchmarkForgetOneRow(b *testing.B) {
-	table := os.Getenv("ZKUC_FASHION")
-	if table == "" {
-		b.Skip("ZKUC_FASHION does not name a table")
-	}
+// forgetOneRow runs a project of one owner through its first round, and then through one that forgets a row.
+func forgetOneRow(b *testing.B, spec []byte, table string) (round measured) {
 	dir := b.TempDir()
-	testkit.Write(b, dir, "spec.yaml", testkit.ReadShared(b, "specs", "fashion.yaml"))
-	measure(b, dir, "trainer init trainer --spec spec.yaml --ledger ledger")
-	run := func(name, arguments string) {
+	testkit.Write(b, dir, "spec.yaml", spec)
+	testkit.Write(b, dir, "request.yaml", []byte("forget: [{rows: [12345]}]"))
+	run := func(arguments string) measured {
 		m := measure(b, dir, arguments)
-		b.Logf("%s: %.1f s, %.1f processor s, %.0f MiB", name, m.clock, m.busy, m.peak)
+		fmt.Printf("%.14s: %.1f s, %.1f processor s, %.0f MiB\n", arguments, m.clock, m.busy, m.peak)
+		return m
 	}
-	run("join", "owner join owner ledger "+table+" -o package")
-	run("admit", "trainer admit trainer package")
-	for row := 1; b.Loop(); row++ {
-		testkit.Write(b, dir, "request.yaml", fmt.Appendf(nil, "forget: [{rows: [%d]}]", row))
-		run("request", "owner request owner request.yaml -o request --yes")
-		run("accept", "trainer accept trainer request -o receipt")
-		run("round", "trainer round trainer")
-		entries := testkit.Must(filepath.Glob(filepath.Join(dir, "ledger", "*.entry")))
-		b.Logf("the round adds %d bytes", testkit.Must(os.Stat(entries[len(entries)-1])).Size())
-		run("audit of all rounds", "audit ledger")
+	run("trainer init trainer --spec spec.yaml --ledger ledger")
+	run("owner join owner ledger " + table + " -o package")
+	run("trainer admit trainer package")
+	run("trainer round trainer")
+	first := run("audit ledger")
+	run("owner request owner request.yaml -o request --yes")
+	run("trainer accept trainer request -o receipt")
+	round = run("trainer round trainer")
+	both := run("audit ledger")
+	run("owner check owner --receipt receipt")
+	entries := testkit.Must(filepath.Glob(filepath.Join(dir, "ledger", "*.entry")))
+	added := testkit.Must(os.Stat(entries[len(entries)-1])).Size()
+	reportAll(b, map[string]float64{
+		"round-s": round.clock, "round-cpu-s": round.busy, "round-MiB": round.peak, "round-MB": float64(added) / 1e6,
+		"round/audit": round.clock / (both.clock - first.clock), "cpu-round/audit": round.busy / (both.busy - first.busy),
+	})
+	return round
+}
+
+func reportAll(b *testing.B, figures map[string]float64) {
+	for unit, value := range figures {
+		b.ReportMetric(value, unit)
 	}
+}
+
+// inProcess times work that needs no process of its own.
+func inProcess(work func()) (m measured) {
+	busy := func() float64 {
+		var u syscall.Rusage
+		testkit.Must(0, syscall.Getrusage(syscall.RUSAGE_SELF, &u))
+		return float64(u.Utime.Nano()+u.Stime.Nano()) / 1e9
+	}
+	began, before := time.Now(), busy()
+	work()
+	return measured{clock: time.Since(began).Seconds(), busy: busy() - before}
+}
+
+// BenchmarkForgetOneRow sets a round on fashion.yaml against as many Groth16 steps, and against plain
+// float training. The yardsticks come after the processes, whose peak would include this one's memory.
+func BenchmarkForgetOneRow(b *testing.B) {
+	table, text := fashion.Table(b, "train"), testkit.ReadShared(b, "specs", "fashion.yaml")
+	var round measured
+	b.Run("8-shards", func(b *testing.B) { forgetOneRow(b, append(slices.Clone(text), "\nprotocol: {shards: 8}\n"...), table) })
+	b.Run("no-shards", func(b *testing.B) { round = forgetOneRow(b, text, table) })
+	b.Run("yardsticks", func(b *testing.B) {
+		spec := testkit.Must(models.ParseSpec("fashion.yaml", text))
+		rows := testkit.Must(spec.LoadData(table, models.ReadOptions{})).Rows
+		steps, initial := spec.Schedule(len(rows), 0), testkit.Must(models.New(spec, models.Options{})).InitialWeights()
+		plain := inProcess(func() { fashion.PlainLoop(spec, rows, steps, initial) })
+		prove := fashion.Groth16Step(b, spec, rows)
+		step := slices.MinFunc([]measured{inProcess(prove), inProcess(prove), inProcess(prove)}, func(x, y measured) int { return cmp.Compare(x.clock, y.clock) })
+		reportAll(b, map[string]float64{
+			"float-s": plain.clock, "round/float": round.clock / plain.clock, "groth16-step-s": step.clock, "groth16-step-cpu-s": step.busy,
+			"groth16/round": step.clock * float64(len(steps)) / round.clock, "cpu-groth16/round": step.busy * float64(len(steps)) / round.busy,
+		})
+	})
 }

@@ -113,6 +113,7 @@ func roundCommand(c *console) *cobra.Command {
 		}
 		ctx, stop := interruptible()
 		defer stop()
+		collectSooner()
 		start := time.Now()
 		options.Queue, options.Progress = queue.queue(c), c.begin("proofs")
 		r, err := t.Round(ctx, options)
@@ -135,7 +136,7 @@ func roundCommand(c *console) *cobra.Command {
 		}{r, seconds(start)})
 	})
 	queue.add(command)
-	command.Flags().IntVar(&options.Parallel, "parallel", 0, "proofs under way at once (default: 1; with keys, by cores and memory; 64 with --queue)")
+	command.Flags().IntVar(&options.Parallel, "parallel", 0, "proofs under way at once (default: 1; with keys, by cores and memory; with --queue, 16, or 64 with keys)")
 	command.Flags().BoolVar(&options.Full, "full", false, "retrain every shard, changed or not")
 	command.Flags().StringVar(&pulse, "pulse", "", "drand's JSON `file` with the beacon pulse that the round needs")
 	command.Flags().StringVar(&options.Exchange, "exchange", "", "in a federation, the `folder` shared with the owners")
