@@ -66,6 +66,8 @@ type Circuits struct {
 	Widths    [Kinds]int
 	// Weights lists the matrices of a model, and Carried those that a step changes. Only bgd's differ.
 	Weights, Carried []Matrix
+	// SegmentCost is the protocol's bound on one proof. Only tests change it, to cut a small round.
+	SegmentCost int
 
 	// runSteps is the longest run that the step circuit allows.
 	runSteps int
@@ -82,7 +84,7 @@ func NewCircuits(l *models.Learner) (*Circuits, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Circuits{Committed: committed, Learner: l, Spec: l.Spec(), compiled: map[string]func() (*sumcheck.Circuit, error){}}
+	c := &Circuits{Committed: committed, Learner: l, Spec: l.Spec(), SegmentCost: segmentCost}
 	c.Widths[Forget], c.Widths[Flips] = committed.RequestWidths()
 	c.GroupRows = min(max(groupBits/max(c.Widths[Forget], c.Widths[Flips], 1), 1), maxGroupRows, c.Spec.Protocol.BlockRows)
 	c.Weights, c.Carried = matricesOf(committed.Settle, ir.Publish), matricesOf(committed.Step, ir.Carried)
@@ -96,6 +98,7 @@ func NewCircuits(l *models.Learner) (*Circuits, error) {
 		Settle: func() (*ir.Circuit, error) { return committed.Settle, nil },
 		Serve:  func() (*ir.Circuit, error) { return committed.Serve(c.Spec.Protocol.Shards) },
 	}
+	c.compiled = map[string]func() (*sumcheck.Circuit, error){}
 	for name, source := range c.sources {
 		c.compiled[name] = sync.OnceValues(func() (*sumcheck.Circuit, error) {
 			circuit, err := source()

@@ -47,7 +47,7 @@ func (p *Plan) Segments() ([]*Segment, error) {
 	var all []*Segment
 	instances := 0
 	room := func(cost, n int) *Segment {
-		if len(all) == 0 || all[len(all)-1].Cost+cost > segmentCost || instances+n > sumcheck.MaxInstances {
+		if len(all) == 0 || all[len(all)-1].Cost+cost > p.SegmentCost || instances+n > sumcheck.MaxInstances {
 			all, instances = append(all, &Segment{plan: p}), 0
 		}
 		last := all[len(all)-1]
