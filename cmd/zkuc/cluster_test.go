@@ -118,3 +118,49 @@ func TestSlowAClusterSurvivesItsFaults(t *testing.T) {
 		}
 	}
 }
+
+func TestSlowAWorkerTakesOneSegmentAtATime(t *testing.T) {
+	t.Parallel()
+	d, home := postgres.Start(t), t.TempDir()
+	zkuc := func(arguments string) string { return testkit.Run(t, home, "zkuc", strings.Fields(arguments)...) }
+	table := "u,v,colour,y\n" + strings.Repeat("1,0.5,red,on\n8,-0.5,green,off\n", 3)
+	testkit.Write(t, home, "table.csv", []byte(table))
+	testkit.Write(t, home, "spec.yaml", testkit.Kinds[1].Spec(testkit.Minibatches, "sample"))
+	projects := []string{"first", "second"} // a segment each
+	for _, p := range projects {
+		zkuc(fmt.Sprintf("trainer init %s/trainer --spec spec.yaml --ledger %[1]s/ledger", p))
+		zkuc(fmt.Sprintf("owner join %s/owner %[1]s/ledger table.csv -o package", p))
+		zkuc(fmt.Sprintf("trainer admit %s/trainer package", p))
+	}
+	startWorker(t, d, home).kill() // it leaves its key, and the tables
+	for number, c := range []struct {
+		flags  []string
+		atOnce int
+	}{{nil, 1}, {[]string{"--parallel", "2"}, 2}} {
+		d.Exec("DELETE FROM zkuc_queue_2.river_job")
+		var rounds []*process
+		for _, p := range projects {
+			rounds = append(rounds, launch(t, home, nil, "trainer", "round", p+"/trainer", "--queue", d.URL))
+		}
+		d.Await("SELECT count(*) / 2 FROM zkuc_queue_2.task")
+		worker := launch(t, home, []string{"GOMAXPROCS=4"}, append([]string{"worker", "--queue", d.URL}, c.flags...)...)
+		for i, round := range rounds {
+			said := round.until("")
+			if err := round.Wait(); err != nil || strings.Contains(said, "made again") {
+				t.Fatalf("%v\n%s", err, said)
+			}
+			if report := zkuc("audit --strict " + projects[i] + "/ledger"); !strings.Contains(report, fmt.Sprint(number+1, " round")) {
+				t.Error(report)
+			}
+		}
+		d.Await("SELECT count(*) / 2 FROM zkuc_queue_2.river_job WHERE state = 'completed'")
+		worker.kill()
+		// Both jobs were waiting, so a worker with room for both took them in one statement.
+		if fetches := d.Count("SELECT count(DISTINCT attempted_at) FROM zkuc_queue_2.river_job"); fetches != 2/c.atOnce {
+			t.Errorf("with the flags %q, the worker took two segments in %d goes", c.flags, fetches)
+		}
+		if left := d.Count("SELECT count(*) FROM zkuc_queue_2.task"); left > 0 {
+			t.Errorf("%d witnesses are left", left)
+		}
+	}
+}

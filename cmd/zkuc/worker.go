@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"os"
-	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,9 +13,11 @@ import (
 func workerCommand(c *console) *cobra.Command {
 	w := unlearn.Worker{Log: c.log}
 	var printKey bool
-	command := c.command("worker --queue URL", "Prove rounds' jobs from a PostgreSQL queue", `  zkuc worker --print-key
+	var command *cobra.Command
+	command = c.command("worker --queue URL", "Prove rounds' jobs from a PostgreSQL queue", `  zkuc worker --print-key
   zkuc worker --queue postgres://zkuc@db/zkuc`, 0, 0, func([]string) error {
-		if w.Identity == "" || w.Cache == "" || w.Parallel < 1 || w.Timeout < time.Second {
+		badParallel := command.Flags().Changed("parallel") && w.Parallel < 1
+		if w.Identity == "" || w.Cache == "" || badParallel || w.Timeout < time.Second {
 			return errors.New("a worker needs --identity, --cache, a --parallel of 1 or more, and a --job-timeout of 1s or more")
 		}
 		key, err := w.Key()
@@ -41,7 +42,7 @@ func workerCommand(c *console) *cobra.Command {
 	flags.BoolVar(&printKey, "print-key", false, "print the worker's public key, and stop")
 	flags.StringVar(&w.Identity, "identity", workerIdentity(), "the worker's secret key `file`, made if it is missing")
 	flags.StringVar(&w.Cache, "cache", userFolder(os.UserCacheDir, "keys"), "the `folder` for proving keys")
-	flags.IntVar(&w.Parallel, "parallel", min(runtime.GOMAXPROCS(0), 4), "proofs under way at once")
+	flags.IntVar(&w.Parallel, "parallel", 0, "proofs under way at once (default: 1 segment; with keys, one for each core, up to 4)")
 	flags.DurationVar(&w.Timeout, "job-timeout", 5*time.Minute, "the longest that a proof should take; soon after it, the job goes to another worker too")
 	command.MarkFlagsOneRequired("queue", "print-key")
 	return command

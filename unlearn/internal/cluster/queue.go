@@ -5,13 +5,14 @@ package cluster
 import (
 	"log/slog"
 
-	"github.com/riverqueue/river"
-
 	"github.com/zkuc/zkuc/internal/codec"
 )
 
 const (
 	queueName = "zkuc"
+	// largeQueueName holds the jobs that each fill a machine. Apart from the others, they can have a
+	// limit of their own, and those beyond it stay in the queue for other workers.
+	largeQueueName = "zkuc_large"
 	// keyPartBytes and maxKeyParts limit a key; PostgreSQL handles large values badly.
 	keyPartBytes = 16 << 20
 	maxKeyParts  = 256
@@ -26,10 +27,6 @@ type proveArgs struct {
 }
 
 func (proveArgs) Kind() string { return "zkuc_prove_1" }
-
-func (proveArgs) InsertOpts() river.InsertOpts {
-	return river.InsertOpts{Queue: queueName, MaxAttempts: 3}
-}
 
 // task is encrypted under the round's key. It names its proving key by digest, so that the
 // database cannot substitute one that would leak the witness.

@@ -34,6 +34,9 @@ var ErrGaveUp = errors.New("a job ended without a proof")
 // A database can lose its latest commits in a crash or a failover. So a Round assumes nothing of
 // what it wrote: each job first puts back what it needs, and a job that has vanished is given up.
 type Round struct {
+	// Large says that each job fills a machine. It is set before the first job.
+	Large bool
+
 	pool      *pgxpool.Pool
 	client    *river.Client[pgx.Tx]
 	id        string
@@ -152,8 +155,12 @@ func (r *Round) Prove(ctx context.Context, offer Offer, job []byte) ([]byte, err
 }
 
 func (r *Round) enqueue(ctx context.Context, id int64, witness []byte) error {
+	options := &river.InsertOpts{Queue: queueName, MaxAttempts: 3}
+	if r.Large {
+		options.Queue = largeQueueName
+	}
 	return pgx.BeginFunc(ctx, r.pool, func(tx pgx.Tx) error {
-		job, err := r.client.InsertTx(ctx, tx, proveArgs{r.id, id}, nil)
+		job, err := r.client.InsertTx(ctx, tx, proveArgs{r.id, id}, options)
 		if err != nil {
 			return err
 		}

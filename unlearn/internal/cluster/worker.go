@@ -56,7 +56,8 @@ type Worker struct {
 	URL      string
 	Identity *age.X25519Identity
 	Cache    string // a folder for keys
-	Parallel int
+	// Parallel limits the proofs under way, and ParallelLarge, which is 1 if unset, those of large jobs.
+	Parallel, ParallelLarge int
 	// Timeout is the longest that a proof should take. Soon after it, River presumes the worker dead
 	// and hands the job to another. Whichever proof is stored first counts.
 	Timeout time.Duration
@@ -67,6 +68,8 @@ type Worker struct {
 	pool   *pgxpool.Pool
 	mutex  sync.Mutex
 	loaded map[[32]byte]Solver
+	// places holds both queues together to Parallel.
+	places chan struct{}
 }
 
 // Run returns nil once the context has ended and the proofs under way are done.
@@ -75,11 +78,15 @@ func (w *Worker) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer w.pool.Close()
+	w.places = make(chan struct{}, w.Parallel)
+	queues := map[string]river.QueueConfig{
+		queueName:      {MaxWorkers: w.Parallel},
+		largeQueueName: {MaxWorkers: max(w.ParallelLarge, 1)},
+	}
 	workers := river.NewWorkers()
 	river.AddWorker(workers, river.WorkFunc(w.work))
 	client, err := river.NewClient(riverpgxv5.New(w.pool), &river.Config{
-		Logger: quiet, Workers: workers, Queues: map[string]river.QueueConfig{queueName: {MaxWorkers: w.Parallel}},
-		Schema: schemaName, FetchCooldown: fetchCooldown,
+		Logger: quiet, Workers: workers, Queues: queues, Schema: schemaName, FetchCooldown: fetchCooldown,
 		// River needs the second above the first, or it rescues a job that is ending in time.
 		JobTimeout: w.Timeout, RescueStuckJobsAfter: w.Timeout + w.Timeout/4,
 	})
@@ -104,6 +111,8 @@ func (w *Worker) work(ctx context.Context, job *river.Job[proveArgs]) error {
 	// River's context ends at the timeout, but a late proof is as good as any.
 	ctx = context.WithoutCancel(ctx)
 	start := time.Now()
+	w.places <- struct{}{}
+	defer func() { <-w.places }()
 	var sealedKey, sealedTask []byte
 	err := w.pool.QueryRow(ctx, `
 		SELECT substring(sealed_key FOR $3::integer), substring(sealed FOR $3::integer)

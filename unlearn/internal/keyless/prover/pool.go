@@ -37,6 +37,7 @@ func (a *Attempt) proveSegments(ctx context.Context, contexts keyless.Contexts, 
 			return nil, err
 		}
 		defer p.remote.Close()
+		p.remote.Large = true
 		parallel, p.local = cmp.Or(max(options.Parallel, 0), queueDepth), make(chan struct{}, 1)
 	}
 	group, ctx := errgroup.WithContext(ctx)
