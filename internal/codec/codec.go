@@ -155,6 +155,30 @@ func (c *Codec) Blob(b *[]byte) {
 	}
 }
 
+// Varints is a Blob of at most limit signed varints. A reader reuses the list's memory.
+func (c *Codec) Varints(list *[]int64, limit int) {
+	var packed []byte
+	if !c.reading {
+		packed = make([]byte, 0, 3*len(*list))
+		for _, v := range *list {
+			packed = binary.AppendVarint(packed, v)
+		}
+	}
+	c.Blob(&packed)
+	if !c.reading {
+		return
+	}
+	*list = (*list)[:0]
+	for len(packed) > 0 {
+		v, n := binary.Varint(packed)
+		if n <= 0 || len(*list) == limit {
+			c.Failf("a list of numbers is malformed, or exceeds its limit of %d", limit)
+			return
+		}
+		*list, packed = append(*list, v), packed[n:]
+	}
+}
+
 // String is a Blob of text.
 func (c *Codec) String(s *string) {
 	b := []byte(*s)

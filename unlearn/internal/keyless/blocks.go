@@ -1,7 +1,6 @@
 package keyless
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -128,19 +127,16 @@ func (s *Scheme) DescribeState(c *codec.Codec, state *scheme.State) {
 	if c.Reading() {
 		state.Secret = slices.Clone(state.Secret) // or it would keep the whole file in memory
 	}
-	cells, packed := make([]int64, s.RowWidth()), []byte(nil)
+	var cells []int64
 	codec.List(c, &state.Rows, func(row *models.Row) {
 		if !c.Reading() {
-			packed = packed[:0]
-			for _, cell := range s.EncodeRow(*row).Small {
-				packed = binary.AppendVarint(packed, cell)
-			}
+			cells = s.EncodeRow(*row).Small
 		}
-		c.Blob(&packed)
+		c.Varints(&cells, s.RowWidth())
 		if !c.Reading() {
 			return
 		}
-		if !unpack(cells, packed) {
+		if len(cells) != s.RowWidth() {
 			c.Failf("a row does not fit the spec")
 			return
 		}
@@ -149,15 +145,4 @@ func (s *Scheme) DescribeState(c *codec.Codec, state *scheme.State) {
 			c.Failf("a row holds values that no table can")
 		}
 	})
-}
-
-func unpack(cells []int64, packed []byte) bool {
-	for i := range cells {
-		cell, n := binary.Varint(packed)
-		if n <= 0 {
-			return false
-		}
-		cells[i], packed = cell, packed[n:]
-	}
-	return len(packed) == 0
 }

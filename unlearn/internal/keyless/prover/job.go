@@ -2,7 +2,6 @@ package prover
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"maps"
 	"slices"
@@ -114,13 +113,11 @@ func (j *job) describe(c *codec.Codec) {
 }
 
 func describeRow(c *codec.Codec, r *sumcheck.Row) {
-	point, packed := r.Commitment.Bytes(), []byte(nil)
-	for _, v := range r.Values.Small {
-		packed = binary.AppendVarint(packed, v)
-	}
+	const longestRow = 1 << 16 // that a circuit can commit to
+	point := r.Commitment.Bytes()
 	c.Fixed(point[:])
 	c.Element(&r.Blinder)
-	c.Blob(&packed)
+	c.Varints(&r.Values.Small, longestRow)
 	c.Elements(&r.Values.Wide)
 	if !c.Reading() {
 		return
@@ -129,16 +126,8 @@ func describeRow(c *codec.Codec, r *sumcheck.Row) {
 	if r.Commitment, err = sumcheck.ParseCommitment(point[:]); err != nil {
 		c.Failf("a commitment %v", err)
 	}
-	if len(r.Values.Wide) == 0 {
-		r.Values.Wide = nil
-	}
-	for len(packed) > 0 {
-		v, n := binary.Varint(packed)
-		if n <= 0 || r.Values.Wide != nil {
-			c.Failf("a row is malformed")
-			return
-		}
-		r.Values.Small, packed = append(r.Values.Small, v), packed[n:]
+	if r.Values.Small != nil && r.Values.Wide != nil {
+		c.Failf("a row is malformed")
 	}
 }
 
