@@ -7,6 +7,7 @@ import (
 
 	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/ir"
 )
 
@@ -161,7 +162,7 @@ func (c *Committed) writeFullBatch() (err error) {
 	}
 	next := l.Update(declareWeights(settle), Gradient{Sums: sums[:len(sums)-1], Kept: sums[len(sums)-1]}, s.MaxRows)
 	for i, matrix := range matrices(flatten(l.params(next))) {
-		settle.Publish(nextPrefix+c.weights[i].name, matrix.Rescale(s.Precision))
+		settle.Publish(ports.NextPrefix+c.weights[i].name, matrix.Rescale(s.Precision))
 	}
 	c.Settle, err = settle.Compile()
 	return err

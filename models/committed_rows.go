@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/frontend"
+	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/ir"
 )
 
@@ -82,7 +83,7 @@ func (c *Committed) masksFeatures() bool { return slices.Contains(c.learner.spec
 func (c *Committed) Form() (*ir.Circuit, error) {
 	s, b := c.learner.spec, c.learner.NewBuilder("form")
 	b.Part("inputs")
-	batch, known := c.split(b.Committed(rowsInput, frontend.Field(), nothingAssumed, 1, c.table.width))
+	batch, known := c.split(b.Committed(ports.Rows, frontend.Field(), nothingAssumed, 1, c.table.width))
 	zero, offset := b.Const(0), 0
 	for _, column := range s.Features {
 		stored := batch.Features.Slice(1, offset, offset+column.Width())
@@ -145,7 +146,7 @@ func (c *Committed) Apply(rows int) (*ir.Circuit, error) {
 	l, s := c.learner, c.learner.spec
 	b := l.NewBuilder("apply")
 	b.Part("masks")
-	batch, known := c.split(b.Committed(rowsInput, c.table.format, rowsBasis, rows, c.table.width))
+	batch, known := c.split(b.Committed(ports.Rows, c.table.format, rowsBasis, rows, c.table.width))
 	declare := func(name string, width int) (t frontend.Tensor) {
 		if width == 0 {
 			return t
@@ -153,7 +154,7 @@ func (c *Committed) Apply(rows int) (*ir.Circuit, error) {
 		return b.Committed(name, frontend.Field(), nothingAssumed, 1, rows*width).Reshape(rows, width)
 	}
 	forgetWidth, flipsWidth := c.RequestWidths()
-	forget, flips, offset := declare("forget", forgetWidth), declare("flips", flipsWidth), 0
+	forget, flips, offset := declare(ports.Forget, forgetWidth), declare(ports.Flips, flipsWidth), 0
 	for _, rule := range l.rules {
 		if rule.Name == ClassMask {
 			continue
@@ -176,6 +177,6 @@ func (c *Committed) Apply(rows int) (*ir.Circuit, error) {
 		known.Sum(1).Mul(batch.Keep.Not()).RequireEqual(b.Const(0), "a dropped row has no known cell")
 		parts[0], parts = batch.Features, append(parts, known)
 	}
-	b.Publish(nextPrefix+rowsInput, frontend.Concat(1, parts...))
+	b.Publish(ports.NextPrefix+ports.Rows, frontend.Concat(1, parts...))
 	return b.Compile()
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 
+	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/ir"
 )
 
@@ -53,7 +54,7 @@ func (p *Pass) step(batch ir.Vector) error {
 		return fmt.Errorf("a run has at most %d steps; settle it first", p.steps)
 	}
 	inputs := maps.Clone(p.state)
-	inputs[rowsInput] = batch
+	inputs[ports.Rows] = batch
 	if err := p.segment.Run(inputs); err != nil {
 		return err
 	}
@@ -80,14 +81,14 @@ func (p *Pass) Carried() map[string]ir.Vector {
 // Settle ends the run and starts the next. It returns the inputs of [Learner.SettleCircuit].
 func (p *Pass) Settle() (map[string]ir.Vector, error) {
 	inputs := p.Carried()
-	inputs[decayInput] = ir.Vector{Wide: []ir.Element{p.runs.SettleDecay(p.steps)}}
+	inputs[ports.Decay] = ir.Vector{Wide: []ir.Element{p.runs.SettleDecay(p.steps)}}
 	if err := p.settle.Run(inputs); err != nil {
 		return nil, err
 	}
 	ops := p.runs.settle.Ops()
 	for v := range ops {
 		if ops[v].Kind == ir.Publish {
-			p.state[ops[v].Name[len(nextPrefix):]] = p.settle.Value(ir.Value(v))
+			p.state[ops[v].Name[len(ports.NextPrefix):]] = p.settle.Value(ir.Value(v))
 		}
 	}
 	p.steps = 0

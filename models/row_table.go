@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/frontend"
+	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/ir"
 )
 
@@ -29,7 +30,7 @@ func (l *Learner) newRowTable() (t *rowTable, err error) {
 		parts = append(parts, masks[i].Tensor)
 	}
 	rows := frontend.Concat(1, parts...).Mul(masked.Keep)
-	b.Output(rowsInput, rows)
+	b.Output(ports.Rows, rows)
 	t = &rowTable{Learner: l, width: rows.Len() / s.Batch, format: rows.Format()}
 	t.features, t.labels = masked.Features.Format(), masked.Labels.Format()
 	t.masking, err = b.Compile()
@@ -136,7 +137,7 @@ func (s *Spec) joinedFeatures(rows []Row) ir.Vector {
 func (t *rowTable) declare(b *frontend.Builder) Batch {
 	s := t.spec
 	b.Part("inputs")
-	rows := b.Committed(rowsInput, t.format, rowsBasis, s.Batch, t.width)
+	rows := b.Committed(ports.Rows, t.format, rowsBasis, s.Batch, t.width)
 	columns := func(from, n int, format frontend.Format) frontend.Tensor {
 		return rows.Slice(1, from, from+n).Times(math.Ldexp(1, -format.Scale()))
 	}

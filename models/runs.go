@@ -7,16 +7,11 @@ import (
 	"slices"
 
 	"github.com/zkuc/zkuc/frontend"
+	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/ir"
 )
 
-// Names in the segment and settle circuits.
-const (
-	rowsInput   = "rows"
-	biasesInput = "biases"
-	decayInput  = "decay"
-	nextPrefix  = "next_"
-)
+const biasesInput = "biases"
 
 // What establishes each assumed interval.
 const (
@@ -195,9 +190,9 @@ func (r *runs) settleCircuit() (*ir.Circuit, error) {
 	for i, c := range r.carried {
 		ends[i] = b.Committed(c.name, c.format, endBasis, c.rows, c.columns)
 	}
-	for i, next := range r.settled(ends, b.Public(decayInput, r.spec.decayFormat())) {
+	for i, next := range r.settled(ends, b.Public(ports.Decay, r.spec.decayFormat())) {
 		c := r.carried[i]
-		b.Publish(nextPrefix+c.name, next.Rescale(c.format.Scale()))
+		b.Publish(ports.NextPrefix+c.name, next.Rescale(c.format.Scale()))
 	}
 	return b.Compile()
 }

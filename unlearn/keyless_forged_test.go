@@ -9,6 +9,7 @@ import (
 	"github.com/zkuc/zkuc/frontend"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
@@ -112,7 +113,7 @@ func solveInto(table []sumcheck.Row, circuit *sumcheck.Circuit, part *keyless.Pa
 		}
 	}
 	for _, decay := range part.Public {
-		job.Inputs = append(job.Inputs, map[string]ir.Vector{keyless.DecayInput: {Wide: []field.Element{decay}}})
+		job.Inputs = append(job.Inputs, map[string]ir.Vector{ports.Decay: {Wide: []field.Element{decay}}})
 	}
 	witness, err := circuit.Solve(job)
 	if err != nil {
@@ -129,7 +130,7 @@ func solveInto(table []sumcheck.Row, circuit *sumcheck.Circuit, part *keyless.Pa
 // laxForm has the form circuit's name and input, and checks only the keep bit.
 func laxForm(width, keep int) *sumcheck.Circuit {
 	b := frontend.New(keyless.Form)
-	row := b.Committed(keyless.RowsInput, frontend.Field(), "nothing", 1, width)
+	row := b.Committed(ports.Rows, frontend.Field(), "nothing", 1, width)
 	row.Slice(1, keep, keep+1).Require(frontend.Bit(), "a row is kept or not")
 	return testkit.Must(sumcheck.Compile(testkit.Must(b.Compile()), sumcheck.Options{}))
 }

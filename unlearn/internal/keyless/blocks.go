@@ -8,6 +8,7 @@ import (
 	"github.com/zkuc/zkuc/backends/sumcheck"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/scheme"
@@ -70,7 +71,7 @@ func (s *Scheme) Check(b scheme.Block, state scheme.State) error {
 	}
 	machine := form.NewMachine()
 	for _, row := range state.Rows {
-		if err := machine.Run(map[string]ir.Vector{RowsInput: s.EncodeRow(row)}); err != nil {
+		if err := machine.Run(map[string]ir.Vector{ports.Rows: s.EncodeRow(row)}); err != nil {
 			return fmt.Errorf("block %d cannot be proved: %w", b.Number, err)
 		}
 	}
@@ -104,7 +105,7 @@ func (s *Scheme) Masked(rows []models.Row, r scheme.Request) (after []models.Row
 		for _, row := range rows[len(after):min(len(after)+s.GroupRows, len(rows))] {
 			encoded = append(encoded, s.EncodeRow(row))
 		}
-		inputs := map[string]ir.Vector{RowsInput: Joined(encoded, s.GroupRows*width)}
+		inputs := map[string]ir.Vector{ports.Rows: Joined(encoded, s.GroupRows*width)}
 		for kind := range Kinds {
 			if s.Widths[kind] > 0 {
 				inputs[kind.Input()] = bits[kind][group]
@@ -113,7 +114,7 @@ func (s *Scheme) Masked(rows []models.Row, r scheme.Request) (after []models.Row
 		if err := machine.Run(inputs); err != nil {
 			return nil, err
 		}
-		next := Integers(Result(source, machine, ir.Publish, NextPrefix+RowsInput))
+		next := Integers(Result(source, machine, ir.Publish, ports.NextPrefix+ports.Rows))
 		for i := range encoded {
 			after = append(after, s.DecodeRow(next[i*width:][:width]))
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/zkuc/zkuc/backends/sumcheck"
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
 )
@@ -24,13 +25,6 @@ const (
 // Names lists them, in the order of their statements within a proof.
 var Names = []string{Form, Apply, Step, Settle, Serve}
 
-// Names within the circuits.
-const (
-	RowsInput  = "rows"
-	DecayInput = "decay"
-	NextPrefix = "next_"
-)
-
 // Kind is one of the two things that a request can do to a block.
 type Kind int
 
@@ -42,7 +36,7 @@ const (
 )
 
 // Input is the kind's name in the apply circuit.
-func (k Kind) Input() string { return [Kinds]string{"forget", "flips"}[k] }
+func (k Kind) Input() string { return [Kinds]string{ports.Forget, ports.Flips}[k] }
 
 const (
 	// groupBits keeps a request's commitments as narrow as the prover's own rows, and so the opening short.
@@ -114,7 +108,7 @@ func NewCircuits(l *models.Learner) (*Circuits, error) {
 func matricesOf(c *ir.Circuit, kind ir.Kind) (all []Matrix) {
 	for _, op := range c.Ops() {
 		if op.Kind == kind {
-			all = append(all, Matrix{Name: strings.TrimPrefix(op.Name, NextPrefix), Rows: op.Rows, Width: op.Type.Len / op.Rows})
+			all = append(all, Matrix{Name: strings.TrimPrefix(op.Name, ports.NextPrefix), Rows: op.Rows, Width: op.Type.Len / op.Rows})
 		}
 	}
 	return all

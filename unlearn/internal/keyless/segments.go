@@ -5,6 +5,7 @@ import (
 
 	"github.com/zkuc/zkuc/backends/sumcheck"
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/ports"
 )
 
 // segmentCost bounds a proof's working set, at a little over a gigabyte. It is part of the protocol,
@@ -83,11 +84,11 @@ func (p *Part) addInstance() {
 	p.Runs[0]++
 }
 
-func addMatrices(ports map[string][]Ref, prefix string, matrices []Matrix, s Span) {
+func addMatrices(named map[string][]Ref, prefix string, matrices []Matrix, s Span) {
 	at := 0
 	for _, m := range matrices {
 		for range m.Rows {
-			ports[prefix+m.Name] = append(ports[prefix+m.Name], s.At(at))
+			named[prefix+m.Name] = append(named[prefix+m.Name], s.At(at))
 			at++
 		}
 	}
@@ -109,11 +110,11 @@ func (s *Segment) addGroup(form, apply *Part, g group) {
 	b, size := g.block, s.plan.GroupRows
 	apply.addInstance()
 	for row := g.index * size; row < (g.index+1)*size; row++ {
-		apply.Inputs[RowsInput] = append(apply.Inputs[RowsInput], b.Before.At(row))
-		apply.Outputs[NextPrefix+RowsInput] = append(apply.Outputs[NextPrefix+RowsInput], b.After.At(row))
+		apply.Inputs[ports.Rows] = append(apply.Inputs[ports.Rows], b.Before.At(row))
+		apply.Outputs[ports.NextPrefix+ports.Rows] = append(apply.Outputs[ports.NextPrefix+ports.Rows], b.After.At(row))
 		if b.New && row < b.Rows {
 			form.addInstance()
-			form.Inputs[RowsInput] = append(form.Inputs[RowsInput], b.Before.At(row))
+			form.Inputs[ports.Rows] = append(form.Inputs[ports.Rows], b.Before.At(row))
 		}
 	}
 	for kind := range Kinds {
@@ -129,7 +130,7 @@ func (s *Segment) addRun(step, settle *Part, run Run) {
 	addMatrices(step.Inputs, "", p.Carried, run.Start)
 	addMatrices(step.Outputs, "", p.Carried, run.End)
 	for _, batch := range run.Batches() {
-		step.Inputs[RowsInput] = append(step.Inputs[RowsInput], batch...)
+		step.Inputs[ports.Rows] = append(step.Inputs[ports.Rows], batch...)
 		if p.FullBatch() {
 			addMatrices(step.Inputs, "", p.Weights, run.Weights)
 		}
@@ -139,7 +140,7 @@ func (s *Segment) addRun(step, settle *Part, run Run) {
 	}
 	settle.addInstance()
 	addMatrices(settle.Inputs, "", p.Carried, run.End)
-	addMatrices(settle.Outputs, NextPrefix, p.Weights, run.Settled)
+	addMatrices(settle.Outputs, ports.NextPrefix, p.Weights, run.Settled)
 	if p.FullBatch() {
 		addMatrices(settle.Inputs, "", p.Weights, run.Weights)
 	} else {
@@ -148,9 +149,9 @@ func (s *Segment) addRun(step, settle *Part, run Run) {
 }
 
 // resolve replaces each place by the commitment that stands there.
-func resolve(ports map[string][]Ref, table []sumcheck.Commitment) map[string][]sumcheck.Commitment {
-	out := make(map[string][]sumcheck.Commitment, len(ports))
-	for name, refs := range ports {
+func resolve(named map[string][]Ref, table []sumcheck.Commitment) map[string][]sumcheck.Commitment {
+	out := make(map[string][]sumcheck.Commitment, len(named))
+	for name, refs := range named {
 		for _, ref := range refs {
 			out[name] = append(out[name], table[ref])
 		}

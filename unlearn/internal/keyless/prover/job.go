@@ -9,6 +9,7 @@ import (
 	"github.com/zkuc/zkuc/backends/sumcheck"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/cluster"
@@ -36,11 +37,11 @@ type port struct {
 
 func (a *Attempt) jobOf(segment *keyless.Segment, context []byte) *job {
 	p, j := a.Plan, &job{context: context}
-	widths := map[string]int{keyless.RowsInput: p.RowWidth()}
+	widths := map[string]int{ports.Rows: p.RowWidth()}
 	for _, m := range p.Carried {
 		widths[m.Name] = m.Width
 	}
-	ports := func(refs map[string][]keyless.Ref, withValues bool) (all []port) {
+	portsOf := func(refs map[string][]keyless.Ref, withValues bool) (all []port) {
 		for _, name := range slices.Sorted(maps.Keys(refs)) {
 			rows := make([]sumcheck.Row, len(refs[name]))
 			for i, ref := range refs[name] {
@@ -55,7 +56,7 @@ func (a *Attempt) jobOf(segment *keyless.Segment, context []byte) *job {
 	}
 	for _, from := range segment.Parts() {
 		j.parts = append(j.parts, part{
-			circuit: from.Circuit, runs: from.Runs, decays: from.Public, inputs: ports(from.Inputs, true), outputs: ports(from.Outputs, false),
+			circuit: from.Circuit, runs: from.Runs, decays: from.Public, inputs: portsOf(from.Inputs, true), outputs: portsOf(from.Outputs, false),
 		})
 	}
 	return j
@@ -66,7 +67,7 @@ func (p *part) job() sumcheck.Job {
 		Runs: p.runs, Rows: map[string][]sumcheck.Row{}, Blinders: map[string][]field.Element{}, Commitments: map[string][]sumcheck.Commitment{},
 	}
 	for _, decay := range p.decays {
-		j.Inputs = append(j.Inputs, map[string]ir.Vector{keyless.DecayInput: {Wide: []field.Element{decay}}})
+		j.Inputs = append(j.Inputs, map[string]ir.Vector{ports.Decay: {Wide: []field.Element{decay}}})
 	}
 	for _, input := range p.inputs {
 		j.Rows[input.name] = input.rows

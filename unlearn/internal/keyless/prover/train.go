@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/unlearn/internal/keyless"
 )
@@ -69,7 +70,7 @@ func (a *Attempt) trainRun(step, settle *ir.Machine, run keyless.Run) error {
 		for _, ref := range batch {
 			rows = append(rows, a.values(ref, width))
 		}
-		inputs[keyless.RowsInput] = keyless.Joined(rows, len(rows)*width)
+		inputs[ports.Rows] = keyless.Joined(rows, len(rows)*width)
 		if err := step.Run(inputs); err != nil {
 			return err
 		}
@@ -81,16 +82,16 @@ func (a *Attempt) trainRun(step, settle *ir.Machine, run keyless.Run) error {
 	if run.Settled.Len == 0 {
 		return nil
 	}
-	delete(inputs, keyless.RowsInput)
+	delete(inputs, ports.Rows)
 	if !p.FullBatch() {
-		inputs[keyless.DecayInput] = ir.Vector{Wide: []ir.Element{p.Learner.SettleDecay(run.Steps)}}
+		inputs[ports.Decay] = ir.Vector{Wide: []ir.Element{p.Learner.SettleDecay(run.Steps)}}
 	}
 	if err := settle.Run(inputs); err != nil {
 		return err
 	}
 	settled := map[string]ir.Vector{}
 	for _, m := range p.Weights {
-		settled[m.Name] = keyless.Result(p.Settle, settle, ir.Publish, keyless.NextPrefix+m.Name)
+		settled[m.Name] = keyless.Result(p.Settle, settle, ir.Publish, ports.NextPrefix+m.Name)
 	}
 	a.commitTo(run.Settled, keyless.Cut(p.Weights, settled), a.seedOf(run.Settled))
 	for _, layer := range p.Learner.SaturatedLayers(p.DecodeWeights(settled)) {
