@@ -72,21 +72,21 @@ func (a *Attempt) proveSegments(ctx context.Context, contexts keyless.Contexts, 
 }
 
 func (a *Attempt) countConstraints(segments []*keyless.Segment) (total int, err error) {
-	each := map[string]int{}
+	instances := map[string]int{}
 	for _, segment := range segments {
 		for _, part := range segment.Parts() {
-			if each[part.Circuit] == 0 {
-				circuit, err := a.Plan.Compiled(part.Circuit)
-				if err != nil {
-					return 0, err
-				}
-				stats := circuit.Stats()
-				each[part.Circuit] = stats.Constraints + stats.Lookups
-			}
-			for _, instances := range part.Runs {
-				total += instances * each[part.Circuit]
+			for _, n := range part.Runs {
+				instances[part.Circuit] += n
 			}
 		}
+	}
+	for name, n := range instances {
+		circuit, err := a.Plan.Compiled(name)
+		if err != nil {
+			return 0, err
+		}
+		stats := circuit.Stats()
+		total += n * (stats.Constraints + stats.Lookups)
 	}
 	return total, nil
 }
