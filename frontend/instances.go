@@ -70,12 +70,6 @@ func (f Format) After(steps int, increment Format) Format {
 	return Format{lo: end(f.lo, increment.lo, -1), hi: end(f.hi, increment.hi, 1), scale: scale}
 }
 
-// Integers returns the format of this one's stored integers.
-func (f Format) Integers() Format {
-	f.scale = 0
-	return f
-}
-
 // Integers returns t's stored integers as whole numbers, so that tensors of several scales can
 // share a committed row. It passes no gradient.
 func (t Tensor) Integers() Tensor { return t.at(0) }

@@ -95,7 +95,8 @@ func (l *Learner) flat(state []frontend.Tensor) frontend.Tensor {
 // inFormat requires field elements to be a format's numbers, stored at a scale that is no coarser.
 func inFormat(stored frontend.Tensor, scale int, format frontend.Format, reason string) frontend.Tensor {
 	unit := field.Big(field.Pow2(scale - format.Scale()))
-	return stored.Mul(stored.Builder().Elements(*unit.Inverse(&unit))).Require(format.Integers(), reason).Times(math.Ldexp(1, -format.Scale()))
+	integers := stored.Mul(stored.Builder().Elements(*unit.Inverse(&unit)))
+	return integers.Times(math.Ldexp(1, -format.Scale())).Require(format, reason)
 }
 
 const nothingAssumed = "nothing, since the circuit checks it"

@@ -21,21 +21,10 @@ func TestCommittedAndCarriedValuesAreNotExported(t *testing.T) {
 		b := frontend.New(name)
 		declare(b)
 		c := testkit.Must(b.Compile())
-		_, err := circom.SourceChecked(c)
-		testkit.Fails(t, err, name, "sumcheck")
 		if source := circom.Source(c); strings.Contains(source, "component main") || !strings.Contains(source, "sumcheck") {
 			t.Errorf("%s is written as\n%s", name, source)
 		}
-		_, err = r1csexport.Compile(c)
+		_, err := r1csexport.Compile(c)
 		testkit.Fails(t, err, name, "sumcheck")
-	}
-}
-
-func TestAnOrdinaryCircuitPassesTheCheck(t *testing.T) {
-	b := frontend.New("copy")
-	b.Output("y", b.Secret("x", frontend.Bit()))
-	c := testkit.Must(b.Compile())
-	if testkit.Must(circom.SourceChecked(c)) != circom.Source(c) {
-		t.Error("the checked source differs")
 	}
 }

@@ -37,8 +37,8 @@ type printer struct {
 }
 
 // Source returns the circuit as Circom. With circom's --O2 it has about as many constraints as
-// package r1csexport gives, and the same public signals. For a circuit that [SourceChecked] refuses, it
-// returns a comment that says why, which circom does not compile.
+// package r1csexport gives, and the same public signals. For a nil circuit, or one with committed or
+// carried values, it returns a comment that says why, which circom does not compile.
 func Source(c *ir.Circuit) string {
 	if err := expressible(c); err != nil {
 		return "// " + comment(err.Error()) + "\n"
