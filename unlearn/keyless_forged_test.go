@@ -181,10 +181,10 @@ func TestEachSegmentHoldsOnlyInItsOwnPlace(t *testing.T) {
 	const training = "optimizer: msgd, batch: 2, learning_rate: 0.5, weight_decay: 0.01, epochs: 2"
 	p := newKeylessProject(t, logistic.Spec(training, "sample", "protocol: {block_rows: 2}"), 4)
 	p.keylessScheme().SegmentCost = 1
-	p.round()
+	earlier := p.storedKeylessRound(p.round().Number)
 	p.matchesPlainKeylessTraining()
 	unbent := func(*keylessprover.Attempt) {}
-	earlier, honest, retried := p.storedKeylessRound(1), testkit.Must(p.bent(unbent)), testkit.Must(p.bent(unbent))
+	honest, retried := testkit.Must(p.bent(unbent)), testkit.Must(p.bent(unbent))
 	const segments = 4
 	if len(earlier.Proofs) != segments || len(honest.Proofs) != segments {
 		t.Fatalf("the rounds have %d and %d segments", len(earlier.Proofs), len(honest.Proofs))
