@@ -13,7 +13,7 @@ import (
 	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
 
-var beaconSpec = []byte(strings.Replace(string(basicSpec), "block_rows: 4", "block_rows: 4, beacon: quicknet", 1))
+var beaconSpec = []byte(strings.Replace(string(basicSpec), "block_rows: 4", "block_rows: 4, beacon: quicknet, enrolment: open", 1))
 
 // enrolmentFor makes a package that names a pulse, whatever the time.
 func (p *project) enrolmentFor(pulse int) []byte {
@@ -29,10 +29,9 @@ func (p *project) admitAt(pulse int, message []byte) error {
 	return err
 }
 
-func TestAPulseACenturyAheadStopsNothing(t *testing.T) {
-	t.Parallel()
+func aPulseACenturyAheadStopsNothing(t *testing.T, start starter) {
 	pulses := testkit.ReadShared(t, "formats", "drand", "quicknet.json")
-	p := startProject(t, beaconSpec, toyTarget)
+	p := start(t, beaconSpec)
 	testkit.NoError(t, p.admitAt(123, p.enrolmentFor(123)))
 	far := drand.After(time.Date(2126, 1, 1, 0, 0, 0, 0, time.UTC))
 	message := p.enrolmentFor(far)
@@ -62,10 +61,9 @@ func TestAPulseACenturyAheadStopsNothing(t *testing.T) {
 	refused(t, p.auditWith(ledger.Body{Enrolment: &p.owners[1].state.Enrolment}), "was dismissed")
 }
 
-func TestAnEnrolmentAfterARequestShows(t *testing.T) {
-	t.Parallel()
+func anEnrolmentAfterARequestShows(t *testing.T, start starter) {
 	pulses := testkit.ReadShared(t, "formats", "drand", "quicknet.json")
-	p := startProject(t, beaconSpec, toyTarget)
+	p := start(t, beaconSpec)
 	testkit.NoError(t, p.admitAt(123, p.enrolmentFor(123)))
 	testkit.Must(p.trainer.Round(t.Context(), RoundOptions{Pulses: pulses}))
 	request, falseOwner := p.sign(0, "forget: [{rows: [1]}]"), p.enrolmentFor(1000)

@@ -54,11 +54,9 @@ func (p *project) recovers() (decided bool) {
 	}
 	files := 4 // the lock, the key, the settings and the state
 	if hasKeys(p.trainer.ledger) {
-		p.matchesPlainTraining()
 		files++
-	} else {
-		p.matchesPlainKeylessTraining()
 	}
+	p.matchesPlainTraining()
 	p.everyOwnerIsContent()
 	if listing := testkit.Must(os.ReadDir(p.path("trainer"))); len(listing) != files {
 		p.Errorf("the erasure left %v", listing)

@@ -39,7 +39,7 @@ func enrolmentFixture(t testing.TB) string {
 	}
 	addition := func(seed uint64) []byte {
 		return endorsed(func(e []byte) ([]byte, error) {
-			return p.add(o, synthetic.Rows(p.spec, 1, seed), AddOptions{Endorsement: e})
+			return p.add(o, synthetic.Rows(p.spec, 1, seed), AddOptions{Endorsement: string(e)})
 		})
 	}
 	testkit.Must(p.trainer.Admit(endorsed(func(e []byte) ([]byte, error) {

@@ -96,6 +96,9 @@ func TestABackupForgetsAddedRowsByNumber(t *testing.T) {
 	if s.Rows != 5 || !slices.Equal(s.Dropped, []int{4}) || !slices.Equal(p.absentRows(), []int{4}) {
 		t.Errorf("the trainer dropped %v, and she sees %+v", p.absentRows(), s)
 	}
+	if held := p.trainer.state.Owners[0].States; hashRows(backup.ledger, backup.state.States) != hashRows(backup.ledger, held) {
+		t.Error("the trainer's answer did not restore the rows that she lacked")
+	}
 }
 
 func TestStandInsCanBeForgottenInEveryKindOfModel(t *testing.T) {
@@ -135,7 +138,7 @@ func TestARegistrarMustSignEveryEnrolment(t *testing.T) {
 	moved := o.state.Offered[0].Enrolment
 	moved.Endorsement = p.trainer.ledger.Owners[0].Endorsement
 	testkit.Fails(t, p.trainer.publish(ledger.Body{Enrolment: &moved}, p.trainer.state), "this project's registrar")
-	testkit.Must(p.trainer.Admit(testkit.Must(p.add(o, more, AddOptions{Endorsement: endorse(registrar, asked)}))))
+	testkit.Must(p.trainer.Admit(testkit.Must(p.add(o, more, AddOptions{Endorsement: string(endorse(registrar, asked))}))))
 	if late := testkit.Must(p.audit()).LateEnrolments; len(late) != 1 || late[0].Rows != 1 {
 		t.Errorf("the late enrolments are %v", late)
 	}

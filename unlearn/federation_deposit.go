@@ -43,7 +43,7 @@ func (p *participant) restore(me *ledger.Owner) error {
 		_, err = p.receive(data, r.describer(p.ledger))
 	}
 	if err == nil {
-		p.state.follow(p.ledger, me, fromOutlines(r.Outlines))
+		p.follow(me, fromOutlines(r.Outlines))
 	}
 	if len(p.state.Lost) > 0 {
 		return errors.Join(p.errLost(), err)

@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/files"
@@ -30,7 +29,11 @@ func newKeylessProject(t testing.TB, specText []byte, counts ...int) *project {
 }
 
 func (p *project) keylessAttempt() *keylessprover.Attempt {
-	return testkit.Must(p.trainer.plan(RoundOptions{})).(*keylessprover.Attempt)
+	var options RoundOptions
+	if p.trainer.Spec().Protocol.Beacon {
+		options.Pulses = testkit.ReadShared(p, "formats", "drand", "quicknet.json")
+	}
+	return testkit.Must(p.trainer.plan(options)).(*keylessprover.Attempt)
 }
 
 // matchesPlainKeylessTraining holds an unsharded project's latest model to models.Train, on the original
@@ -254,21 +257,6 @@ func TestStoredKeylessFoldersAndLedgersStillWork(t *testing.T) {
 	if !slices.Equal(first.Dropped, []int{2, 3}) || first.Relabelling != "done" || second.MaskedCells != 1 {
 		t.Errorf("got %+v and %+v", first, second)
 	}
-}
-
-func TestAKeylessBackupCannotUndoHerRelabelling(t *testing.T) {
-	t.Parallel()
-	p := newKeylessProject(t, basicSpec, 4)
-	backup, relabel := p.clone(t), p.flip(0, 1)
-	p.ask(0, relabel)
-	p.round()
-	backup.owners[0].Ledger = p.path("ledger")
-	answer := testkit.Must(p.trainer.Accept(backup.sign(0, relabel)))
-	if !strings.Contains(answer.Declined, "restored backup") {
-		t.Errorf("the second relabelling is declined because %q", answer.Declined)
-	}
-	p.round()
-	p.matchesPlainKeylessTraining()
 }
 
 func TestAKeylessRelabellingCanBeRetracted(t *testing.T) {

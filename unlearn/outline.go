@@ -58,10 +58,20 @@ func drops(masks map[string][]bool) bool {
 	return slices.Contains(masks[models.SampleMask], false) || features != nil && !slices.Contains(features, true)
 }
 
-// recovery takes outlines to an owner whose folder is older than the ledger.
+// recovery takes blocks to an owner whose folder is older than the ledger: as outlines on ledger
+// version 1, and opened on version 2.
 type recovery struct {
 	Receipt  []byte // empty if her request asks for nothing else
 	Outlines []outline
+	Opened   []openedBlock
+}
+
+func (r *recovery) add(l *ledger.Ledger, block int, state scheme.State) {
+	if hasKeys(l) {
+		r.Outlines = append(r.Outlines, outlineOf(l, block, state.Rows))
+	} else {
+		r.Opened = append(r.Opened, openedBlock{Block: block, Rounds: len(l.Rounds), State: state})
+	}
 }
 
 const recoveryKind = "recovery"
@@ -70,6 +80,14 @@ func (r *recovery) describer(l *ledger.Ledger) func(*codec.Codec) {
 	return func(c *codec.Codec) {
 		envelope(c, recoveryKind, l)
 		c.Blob(&r.Receipt)
+		if !hasKeys(l) {
+			codec.List(c, &r.Opened, func(b *openedBlock) {
+				count(c, &b.Block)
+				count(c, &b.Rounds)
+				l.Scheme.DescribeState(c, &b.State)
+			})
+			return
+		}
 		codec.List(c, &r.Outlines, func(o *outline) {
 			count(c, &o.Block)
 			codec.List(c, &o.Rows, func(bits *map[string][]bool) { scheme.DescribeMasks(c, l.Learner, bits) })

@@ -79,7 +79,7 @@ func (o *Owner) sync(ctx context.Context) (*ledger.Owner, error) {
 	if err := s.takeAdditions(l, me); err != nil {
 		return nil, err
 	}
-	s.follow(l, me)
+	o.follow(me)
 	return me, o.save()
 }
 

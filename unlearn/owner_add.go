@@ -16,7 +16,7 @@ import (
 // AddOptions is as [JoinOptions], whose trust she has settled.
 type AddOptions struct {
 	PulseDelay  time.Duration
-	Endorsement []byte
+	Endorsement string
 }
 
 // Add commits to more rows under her key, and returns the package for the trainer. Once that is
@@ -31,7 +31,7 @@ func (o *Owner) Add(ctx context.Context, read func(*models.Spec) (*models.Data, 
 		return nil, err
 	}
 	l, s := o.ledger, &o.state
-	if !l.Genesis.HasEnrolmentRule() {
+	if !l.Genesis.IsKeyless() {
 		return nil, errors.New("a ledger of version 1 takes one enrolment for each key; for more rows, join from a new folder")
 	}
 	data, err := read(l.Spec)

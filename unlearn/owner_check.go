@@ -42,7 +42,7 @@ type OwnerStatus struct {
 	// Dismissed means that the trainer took her off the ledger before any round used her rows.
 	Dismissed bool `json:"dismissed"`
 	// LostBlocks counts those that a request which this folder does not hold has changed. For
-	// them, the status is that of an earlier round.
+	// them, the status lacks what that request did.
 	LostBlocks int `json:"lost_blocks"`
 	// Keys and Warnings say what the check rests on, as in a [Report].
 	Keys     KeyReport `json:"keys"`
@@ -95,8 +95,13 @@ func (o *Owner) Check(ctx context.Context, answer []byte) (*OwnerStatus, error) 
 	switch {
 	case me == nil:
 		return s, nil
-	case s.LostBlocks > 0:
+	case s.LostBlocks > 0 && hasKeys(o.ledger):
 		return s, o.errLost()
+	}
+	for _, h := range held {
+		if err := o.judgeDeferral(me, h.Receipt); err != nil {
+			return s, fmt.Errorf("%w; to let the matter rest she can move %s out of its folder", err, h.file)
+		}
 	}
 	return s, o.judgeWaiting(held)
 }
@@ -163,7 +168,11 @@ func (o *Owner) judgeWaiting(held []heldReceipt) error {
 			}
 		}
 		// In a federation she applies it herself, so no round can pass over it.
-		if !promised && !federated && r.Round <= len(l.Rounds) {
+		passed := !promised && !federated && r.Round <= len(l.Rounds)
+		if passed && slices.ContainsFunc(r.Blocks, func(b blockRequest) bool { return o.state.isLost(b.Block) }) {
+			return o.errLost() // the request that she lacks may have done the same
+		}
+		if passed {
 			return verdict.Refusef("round %d has passed, and her request has not taken effect; send it to the trainer again, and ask for the receipt", len(l.Rounds))
 		}
 		if !dated && o.now().After(r.At.Add(defaultDue)) {

@@ -6,11 +6,12 @@ import (
 
 	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/keyed"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
-// lostBlock is one whose present state she cannot open. Her copy is that after so many rounds.
+// lostBlock is one whose present state she does not know. She last knew it after so many rounds.
 //
 // The audit has shown that her own key signed the change, so this is no fault of the ledger's: the
 // folder is an old backup, or a second copy. She can still forget, since a signature covers only
@@ -21,18 +22,35 @@ func (s *ownerState) isLost(block int) bool {
 	return slices.ContainsFunc(s.Lost, func(b lostBlock) bool { return b.Block == block })
 }
 
-func (s *ownerState) lostBlocks() (blocks []int) {
+// lostBlocks lists those that the trainer's answer should restore.
+func (s *ownerState) lostBlocks() []int {
+	blocks := slices.Clone(s.Unheld)
 	for _, b := range s.Lost {
 		blocks = append(blocks, b.Block)
 	}
-	return blocks
+	slices.Sort(blocks)
+	return slices.Compact(blocks)
+}
+
+func (s *ownerState) noteUnexplained(round int) {
+	if !slices.Contains(s.Unexplained, round) {
+		s.Unexplained = append(s.Unexplained, round)
+	}
 }
 
 // guess offers masks that may take her copy of a lost block to a later state.
 type guess func(block int, rows []models.Row) []scheme.Request
 
 // follow brings each block as far through the ledger's rounds as she can explain them.
-func (s *ownerState) follow(l *ledger.Ledger, me *ledger.Owner, guesses ...guess) {
+func (o *Owner) follow(me *ledger.Owner, guesses ...guess) {
+	l, s := o.ledger, &o.state
+	if !hasKeys(l) {
+		for block := range s.States {
+			o.followMarks(me, block, s.Rounds)
+		}
+		s.Rounds = len(l.Rounds)
+		return
+	}
 	from := slices.Repeat([]int{s.Rounds}, len(s.States))
 	for _, b := range s.Lost {
 		from[b.Block] = b.Rounds
@@ -52,11 +70,11 @@ func (s *ownerState) followBlock(l *ledger.Ledger, me *ledger.Owner, block, reac
 	state, known := s.States[block], true
 	for _, outcome := range l.Rounds[min(reached, len(l.Rounds)):] {
 		if mark, applied := outcome.Applied[id]; applied {
-			after, explained := l.Scheme.Follow(me.Block(block), state, mark, s.candidates(block, guesses))
+			after, explained := keyed.Of(l).Follow(me.Block(block), state, mark, s.candidates(block, guesses))
 			if explained {
 				s.States[block] = after
-			} else if known && !slices.Contains(s.Unexplained, outcome.Number) {
-				s.Unexplained = append(s.Unexplained, outcome.Number)
+			} else if known {
+				s.noteUnexplained(outcome.Number)
 			}
 			state, known = after, explained
 		}

@@ -41,7 +41,7 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	}
 	if known, _ := l.Owner(o.secret().Public()); known != nil {
 		advice := "join from a new folder"
-		if l.Genesis.HasEnrolmentRule() {
+		if l.Genesis.IsKeyless() {
 			advice = "run `zkuc owner add`"
 		}
 		return nil, fmt.Errorf("%s: this owner is enrolled already; for more rows, %s", o.dir, advice)
@@ -71,7 +71,7 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if err := o.recordKeys(keys); err != nil {
 		return nil, err
 	}
-	return o.pack(committedTable{Enrolment: o.state.Enrolment, States: o.state.States}, []byte(options.Endorsement))
+	return o.pack(committedTable{Enrolment: o.state.Enrolment, States: o.state.States}, options.Endorsement)
 }
 
 func checkPulseDelay(delay time.Duration) error {
@@ -115,10 +115,10 @@ func (o *Owner) commit(l *ledger.Ledger, data *models.Data, first int, pulseDela
 }
 
 // pack makes the package for the trainer.
-func (o *Owner) pack(t committedTable, endorsement []byte) ([]byte, error) {
+func (o *Owner) pack(t committedTable, endorsement string) ([]byte, error) {
 	l := o.ledger
 	p := enrolmentPackage{Enrolment: t.Enrolment, Recipient: o.identity.Recipient().String()}
-	if err := attachEndorsement(l, &p.Enrolment, endorsement); err != nil {
+	if err := attachEndorsement(l, &p.Enrolment, []byte(endorsement)); err != nil {
 		return nil, err
 	}
 	if !l.Spec.Protocol.Federated {

@@ -19,10 +19,9 @@ func (p *project) wantLabels(owner int, relabelling string, wrong ...int) {
 	}
 }
 
-func TestSheJudgesTheLabelsThatSheWanted(t *testing.T) {
-	t.Parallel()
+func sheJudgesTheLabelsThatSheWanted(t *testing.T, start starter) {
 	const halfApplied, retracted, signedDuring, retractedInTime = 0, 1, 2, 3
-	p := newProject(t, basicSpec, 5, 2, 2, 2)
+	p := start(t, basicSpec, 5, 2, 2, 2)
 	// None of them sees a receipt that the round breaks.
 	p.sign(halfApplied, p.flip(halfApplied, 1))
 	testkit.Must(p.trainer.Accept(p.sign(halfApplied, p.flip(halfApplied, 5))))

@@ -44,9 +44,12 @@ func (o *Owner) Warnings() []string {
 		return nil
 	}
 	warnings := audit.Warnings(o.ledger)
+	if len(o.state.Lost) > 0 && !hasKeys(o.ledger) { // with keys, her check ends in this error
+		warnings = append(warnings, o.errLost().Error())
+	}
 	if rows := o.state.unheldRows(); rows > 0 {
 		warnings = append(warnings, fmt.Sprintf("her key added %s that this folder does not hold; she can forget them by row number, "+
-			"and no id or label finds them; if the folder is no old backup, someone else has her key", text.Count(rows, "row")))
+			"and the answer to her next request restores them, without their ids; if the folder is no old backup, someone else has her key", text.Count(rows, "row")))
 	}
 	return warnings
 }

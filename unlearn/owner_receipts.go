@@ -54,6 +54,8 @@ func (o *Owner) requestOf(r *receipt.Receipt) *signedRequest {
 	return own
 }
 
+var errAheadOfHerCopy = errors.New("is from later than her copy of the ledger; give it again once the trainer has published its newest entries")
+
 // storeAnswer takes in the trainer's answer to a request.
 func (o *Owner) storeAnswer(me *ledger.Owner, message []byte) error {
 	l := o.ledger
@@ -69,10 +71,15 @@ func (o *Owner) storeAnswer(me *ledger.Owner, message []byte) error {
 		return errors.New("is not for a request of hers")
 	}
 	if answer.Outlines != nil {
-		o.state.follow(l, me, fromOutlines(answer.Outlines))
-		if err := o.save(); err != nil {
+		o.follow(me, fromOutlines(answer.Outlines))
+	}
+	for _, opened := range answer.Opened {
+		if err := o.restore(me, opened); err != nil {
 			return err
 		}
+	}
+	if err := o.save(); err != nil {
+		return err
 	}
 	if len(answer.Receipt) == 0 {
 		return nil
@@ -96,8 +103,8 @@ func (o *Owner) checkTerms(me *ledger.Owner, r *receipt.Receipt) error {
 		return errors.New("is not for a request of hers")
 	case own == nil || r.Round <= len(l.Rounds):
 		return nil
-	case r.Entries > len(l.Hashes) || r.Round > len(l.Rounds)+1+deferrals(l):
-		return errors.New("is from later than her copy of the ledger; give it again once the trainer has published its newest entries")
+	case r.Entries > len(l.Hashes) || r.Round > len(l.Rounds)+1+r.Behind:
+		return errAheadOfHerCopy
 	case r.Version < own.Version || r.Due.After(o.now().Add(longestDue+day)):
 		return verdict.Refusef("has no due date within a year; ask for another")
 	case r.Version > 1 && r.Entries == 0 && l.Spec.Protocol.Beacon:
@@ -105,7 +112,7 @@ func (o *Owner) checkTerms(me *ledger.Owner, r *receipt.Receipt) error {
 	}
 	var want []receipt.Promise
 	for _, b := range own.Blocks {
-		if o.state.isLost(b.Block) {
+		if hasKeys(l) && o.state.isLost(b.Block) { // there the promise depends on the state
 			return o.errLost()
 		}
 		moved, err := l.Scheme.Apply(me.Block(b.Block), o.state.States[b.Block], b.chosen(r.Relabels))
@@ -166,9 +173,6 @@ func (o *Owner) replacedOffRecord(r *receipt.Receipt) bool {
 // accusation words a receipt's fault for her.
 func (o *Owner) accusation(h heldReceipt) error {
 	err := fmt.Errorf("%w; anyone can check that it broke that promise with `zkuc audit LEDGER --receipt %s`", h.fault, h.file)
-	if !hasKeys(o.ledger) && h.state == receipt.Broken {
-		err = fmt.Errorf("%w; if this folder is an old backup, a request that it lacks may have replaced that one, and the trainer can show her waiver", err)
-	}
 	if own := o.requestOf(h.Receipt); own != nil && own.forgottenIn(o.state.States) {
 		return fmt.Errorf("%w; her forgetting is in effect now, and to let the matter rest she can move that file out of its folder", err)
 	}

@@ -79,7 +79,7 @@ func (o *Owner) Draft(ctx context.Context, options DraftOptions) (*Draft, error)
 	}
 	sameWishes := slices.EqualFunc(d.wanted, o.state.Wanted, func(a, b wantedLabel) bool { return slices.Equal(a.Bits, b.Bits) })
 	settles := !sameWishes && o.state.hasMislabelled(o.ledger.Spec)
-	if len(d.request.Blocks) == 0 && d.LostBlocks == 0 && !settles {
+	if len(d.request.Blocks) == 0 && len(d.request.Lost) == 0 && !settles {
 		return nil, ErrNoChange
 	}
 	return d, nil
@@ -87,7 +87,7 @@ func (o *Owner) Draft(ctx context.Context, options DraftOptions) (*Draft, error)
 
 // draftForLostBlocks first tries whether the draft repeats what changed them, which restores them.
 func (o *Owner) draftForLostBlocks(me *ledger.Owner, first *Draft, options DraftOptions) (*Draft, error) {
-	o.state.follow(o.ledger, me, func(block int, _ []models.Row) []scheme.Request {
+	o.follow(me, func(block int, _ []models.Row) []scheme.Request {
 		if b := first.request.part(block); b != nil {
 			return []scheme.Request{b.Twin, b.Full}
 		}
@@ -227,6 +227,7 @@ func (o *Owner) sign(r *request) error {
 	for i := range r.Blocks {
 		b := &r.Blocks[i]
 		full, fullErr := l.Scheme.Sign(o.secret(), me.Block(b.Block), s.States[b.Block], &b.Full)
+		b.Twin.Seal = b.Full.Seal
 		twin, twinErr := l.Scheme.Sign(o.secret(), me.Block(b.Block), s.States[b.Block], &b.Twin)
 		if err := errors.Join(fullErr, twinErr); err != nil {
 			return err

@@ -186,6 +186,10 @@ func (p *project) allRows() (rows []models.Row) {
 // matchesPlainTraining holds an unsharded round to models.Train on the original tables and their masks.
 func (p *project) matchesPlainTraining() {
 	p.Helper()
+	if !hasKeys(p.trainer.ledger) {
+		p.matchesPlainKeylessTraining()
+		return
+	}
 	l, rows := p.trainer.ledger, p.allRows()
 	steps := schedule.Batches(round.StageSeed(l.Rounds[len(l.Rounds)-1].Seed, 0, 0), len(rows), p.spec.Batch, p.spec.Epochs)
 	if p.spec.Optimizer == models.BGD {

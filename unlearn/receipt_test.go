@@ -46,9 +46,8 @@ func undecided(t testing.TB, err error, fragments ...string) {
 
 func clockAt(at time.Time) func() time.Time { return func() time.Time { return at } }
 
-func TestANewReceiptDoesNotHideABrokenOne(t *testing.T) {
-	t.Parallel()
-	p := newProject(t, basicSpec, 4)
+func aNewReceiptDoesNotHideABrokenOne(t *testing.T, start starter) {
+	p := start(t, basicSpec, 4)
 	message := p.sign(0, "forget: [{rows: [2]}]")
 	testkit.Must(p.check(0, testkit.Must(p.trainer.Accept(message)).Receipt))
 	p.ignoreRequests()
@@ -71,9 +70,8 @@ func TestANewReceiptDoesNotHideABrokenOne(t *testing.T) {
 	p.everyOwnerIsContent()
 }
 
-func TestSigningAgainDoesNotHideARoundThatPassedOverHer(t *testing.T) {
-	t.Parallel()
-	p := newProject(t, basicSpec, 4)
+func signingAgainDoesNotHideARoundThatPassedOverHer(t *testing.T, start starter) {
+	p := start(t, basicSpec, 4)
 	p.sign(0, "forget: [{rows: [2]}]")
 	p.round()
 	again := p.sign(0, "forget: [{rows: [3]}]")
@@ -85,13 +83,13 @@ func TestSigningAgainDoesNotHideARoundThatPassedOverHer(t *testing.T) {
 	refused(t, err, "round 1 used rows that she had asked to forget")
 }
 
-func TestAWaiverCountsOnlyIfItsReplacementIsOnTheLedger(t *testing.T) {
-	t.Parallel()
-	p := newProject(t, basicSpec, 8)
+func aWaiverCountsOnlyIfItsReplacementIsOnTheLedger(t *testing.T, start starter) {
+	p := start(t, basicSpec, 8)
 	p.ask(0, "forget: [{rows: [2]}]\n"+p.flip(0, 1))
 	second := p.sign(0, "forget: [{rows: [6]}]")
-	_, err := p.trainer.Decline(second)
-	refused(t, err, "has promised her relabelling")
+	declining := p.clone(t)
+	answer, err := declining.trainer.Decline(second)
+	declining.keptTheEarlierPromise(answer, err, "has promised her relabelling")
 	testkit.Must(p.trainer.Accept(second)) // and its receipt is withheld
 	promised, waiver := p.read("owner0/receipts/*"), p.read("trainer/waivers/*")
 	for name, bend := range map[string]func(*accepted){
@@ -116,6 +114,16 @@ func TestAWaiverCountsOnlyIfItsReplacementIsOnTheLedger(t *testing.T) {
 	}
 }
 
+// keptTheEarlierPromise requires that a second request was refused, or without keys put off to round 2.
+func (p *project) keptTheEarlierPromise(answer Acceptance, err error, why string) {
+	p.Helper()
+	if hasKeys(p.trainer.ledger) || err != nil {
+		refused(p, err, why, "after that round")
+	} else if answer.Round != 2 {
+		p.Errorf("the second request is promised round %d", answer.Round)
+	}
+}
+
 // bendAccepted changes what the trainer will apply for an owner.
 func (p *project) bendAccepted(owner int, bend func(*accepted)) {
 	key := p.owners[owner].secret().Public()
@@ -133,9 +141,8 @@ func (p *project) resign(owner int, spoil func(*request)) []byte {
 	return testkit.Must(sealed.To(ownerSign(o.secret(), codec.Encode(r.describer(l))), l.Genesis.Recipient))
 }
 
-func TestAnOwnerCannotConvictAnHonestTrainer(t *testing.T) {
-	t.Parallel()
-	p := newProject(t, basicSpec, 4)
+func anOwnerCannotConvictAnHonestTrainer(t *testing.T, start starter) {
+	p := start(t, basicSpec, 4)
 	p.ask(0, "forget: [{rows: [1], features: [u]}]")
 	p.ask(0, "forget: [{rows: [2], features: [u]}]")
 	first, waiver := p.read("owner0/receipts/1.receipt"), p.read("trainer/waivers/*")
@@ -147,8 +154,9 @@ func TestAnOwnerCannotConvictAnHonestTrainer(t *testing.T) {
 		func(r *request) { r.Round = 2 },
 		func(r *request) { r.Version = 1 },
 	} {
-		_, err := p.trainer.Accept(p.resign(0, spoil))
-		refused(t, err, "cannot replace", "after that round")
+		q := p.clone(t)
+		answer, err := q.trainer.Accept(p.resign(0, spoil))
+		q.keptTheEarlierPromise(answer, err, "cannot replace")
 	}
 	p.round()
 
@@ -169,9 +177,8 @@ func TestAnOwnerCannotConvictAnHonestTrainer(t *testing.T) {
 	testkit.Must(testkit.Must(p.audit()).CheckReceipt(first, waiver))
 }
 
-func TestATrainerThatNeverRunsTheRoundFails(t *testing.T) {
-	t.Parallel()
-	p := newProject(t, basicSpec, 4, 4)
+func aTrainerThatNeverRunsTheRoundFails(t *testing.T, start starter) {
+	p := start(t, basicSpec, 4, 4)
 	then := time.Now().Add(-31 * day).Truncate(time.Second)
 	p.trainer.now, p.owners[0].now, p.owners[1].now = clockAt(then), clockAt(then), clockAt(then)
 	p.ask(0, "forget: [{rows: [1]}]")
@@ -207,9 +214,8 @@ func (p *project) reissue(owner int, answer Acceptance, spoil func(*receipt.Rece
 	return testkit.Must(sealed.To(signed, identity.Recipient().String()))
 }
 
-func TestSheRefusesAReceiptThatPromisesLess(t *testing.T) {
-	t.Parallel()
-	p := newProject(t, basicSpec, 4)
+func sheRefusesAReceiptThatPromisesLess(t *testing.T, start starter) {
+	p := start(t, basicSpec, 4)
 	answer := testkit.Must(p.trainer.Accept(p.sign(0, "forget: [{rows: [1]}]")))
 	for _, c := range []struct {
 		spoil func(*receipt.Receipt)

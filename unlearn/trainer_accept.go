@@ -119,10 +119,10 @@ func (t *Trainer) answer(message []byte, decline bool) (Acceptance, error) {
 		reply.Receipt = promised.Sign(l, t.signingKey())
 	}
 	for _, block := range r.Lost {
-		reply.Outlines = append(reply.Outlines, outlineOf(l, block, member.States[block].Rows))
+		reply.add(l, block, member.States[block])
 	}
 	plain := reply.Receipt
-	if reply.Outlines != nil || plain == nil {
+	if len(r.Lost) > 0 || plain == nil {
 		plain = codec.Encode(reply.describer(l))
 	}
 	answer.Receipt, err = sealed.To(plain, member.Recipient)
@@ -247,10 +247,7 @@ func (t *Trainer) whyNotRelabel(r *request, decline bool) string {
 	case decline:
 		return "the trainer declined it"
 	}
-	switch _, err := t.rehearse(r, true); {
-	case errors.Is(err, scheme.ErrOtherLabels):
-		return err.Error()
-	case err != nil:
+	if _, err := t.rehearse(r, true); err != nil {
 		return "it cannot be proved"
 	}
 	return ""

@@ -9,26 +9,18 @@ import (
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/keyless"
-	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
 
 const (
 	// deferredDir has a folder for each later round that a receipt promises.
 	deferredDir = "deferred"
-	maxDeferred = 8
+	maxDeferred = receipt.MaxBehind
 )
 
-// deferrals is how many rounds beyond the next a receipt can promise. In ledger version 1 it is
-// none, since a promise names a block's state, which depends on the rounds between.
-func deferrals(l *ledger.Ledger) int {
-	if _, isKeyless := l.Scheme.(*keyless.Scheme); isKeyless {
-		return maxDeferred
-	}
-	return 0
-}
-
-func (t *Trainer) defers() bool { return deferrals(t.ledger) > 0 }
+// defers reports whether a receipt can promise a round beyond the next. In ledger version 1 it
+// cannot, since a promise names a block's state, which depends on the rounds between.
+func (t *Trainer) defers() bool { return !hasKeys(t.ledger) }
 
 func (t *Trainer) deferredFile(owner eddsa.PublicKey, round int) string {
 	return t.path(deferredDir, strconv.Itoa(round), fmt.Sprintf("%x", owner))
@@ -68,7 +60,7 @@ func (t *Trainer) deferredReceipt(a *accepted, place int) (promised *receipt.Rec
 	if err != nil {
 		return nil, "", err
 	}
-	promised.Round = t.deferredRound(place)
+	promised.Round, promised.Behind = t.deferredRound(place), place+1
 	if a.relabels() {
 		declined = fmt.Sprintf("it was signed for round %d, and must wait for round %d", a.Round, promised.Round)
 	}

@@ -12,23 +12,39 @@ import (
 	"testing"
 	"time"
 
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/report"
 	"github.com/zkuc/zkuc/internal/testkit"
 	"github.com/zkuc/zkuc/internal/testkit/fashion"
 	"github.com/zkuc/zkuc/models"
 )
 
-// BenchmarkLedgerVersions compares first rounds on the diabetes table, as whole processes.
+// BenchmarkLedgerVersions compares first rounds on the diabetes table, as whole processes. It plots
+// them into the folder that ZKUC_PLOTS names, if any.
 func BenchmarkLedgerVersions(b *testing.B) {
 	dir, start := diabetes(b)
+	measure(b, dir, "compile spec.yaml --circuit unlearn --target plonk -o plonk-keys")
+	measure(b, dir, "setup plonk-keys --dev")
 	start("keyed", "--keys keys", 1)
+	start("plonk", "--keys plonk-keys", 1)
 	start("small", "--spec spec.yaml", 1)
 	start("large", "--spec spec.yaml", 10)
+	round := func(project string) measured { return measure(b, dir, "trainer round "+project+"/trainer") }
 	for b.Loop() {
-		keyed, small, large := measure(b, dir, "trainer round keyed/trainer"), measure(b, dir, "trainer round small/trainer"), measure(b, dir, "trainer round large/trainer")
+		keyed, plonk, small, large := round("keyed"), round("plonk"), round("small"), round("large")
 		reportAll(b, map[string]float64{
-			"v1-s": keyed.clock, "v2-s": small.clock, "v1/v2": keyed.clock / small.clock, "cpu-v1/v2": keyed.busy / small.busy,
-			"10x-time": large.clock / small.clock, "10x-cpu": large.busy / small.busy, "v2-audit-s": measure(b, dir, "audit small/ledger").clock,
+			"v1-s": keyed.clock, "plonk-s": plonk.clock, "v2-s": small.clock, "v1/v2": keyed.clock / small.clock,
+			"10x-time": large.clock / small.clock, "v2-audit-s": measure(b, dir, "audit small/ledger").clock,
 		})
+		bar := func(name string, m measured) report.Bar {
+			return report.Bar{Name: name, Value: m.clock, Low: m.clock, Top: m.clock}
+		}
+		chart := report.Chart{
+			Title: "Seconds for a round on 442 rows, as a whole process on two cores",
+			Bars:  []report.Bar{bar("sumcheck, no keys", small), bar("Groth16", keyed), bar("PLONK", plonk)},
+		}
+		if plots := os.Getenv("ZKUC_PLOTS"); plots != "" {
+			testkit.Write(b, plots, "round-by-back-end.svg", testkit.Must(chart.SVG()))
+		}
 	}
 }
 

@@ -16,13 +16,15 @@ func addCommand(c *console) *cobra.Command {
 	var options unlearn.AddOptions
 	var out, endorsement string
 	command := ownerAction(c, "add DIR DATA -o FILE", "Commit to more rows under the same key, and write their package",
-		"  zkuc owner add me more.csv -o addition.age", 2, func(o *unlearn.Owner, args []string) (err error) {
+		"  zkuc owner add me more.csv -o addition.age", 2, func(o *unlearn.Owner, args []string) error {
 			if err := spareInputs([]string{out}, args[0], endorsement); err != nil {
 				return err
 			}
-			if options.Endorsement, err = readOptional(endorsement, maxEndorsementBytes); err != nil {
+			signature, err := readOptional(endorsement, maxEndorsementBytes)
+			if err != nil {
 				return err
 			}
+			options.Endorsement = string(signature)
 			var data *models.Data
 			message, err := o.Add(context.Background(), func(spec *models.Spec) (_ *models.Data, err error) {
 				data, err = flags.read(c, spec, args[0])

@@ -64,9 +64,11 @@ func describeOwner(c *console, s *unlearn.OwnerStatus, passed bool) {
 		return
 	}
 	c.say("After %s, of your %s: %d dropped, and %s masked in the rest.\n", text.Count(s.Rounds, "round"), text.Count(s.Rows, "row"), len(s.Dropped), text.Count(s.MaskedCells, "cell"))
-	switch {
-	case s.LostBlocks > 0:
+	if s.LostBlocks > 0 {
 		c.say("That leaves out what happened to %s after this folder was last up to date.\n", text.Count(s.LostBlocks, "block"))
+	}
+	switch {
+	case s.LostBlocks > 0 && !passed:
 	case len(s.Pending) > 0:
 		c.say("Not yet in effect:\n")
 		c.say("%s", demo.Describe(s.Pending, "  ", shownChanges))

@@ -31,7 +31,7 @@ func enrolmentWarning(l *ledger.Ledger) string {
 		rows += e.Rows
 	}
 	switch {
-	case l.Genesis.HasEnrolmentRule() && l.Spec.Enrolment.Open:
+	case l.Genesis.IsKeyless() && l.Spec.Enrolment.Open:
 		return "enrolment is open, so a trainer can enrol a copy of a forgotten row under a false name; added since the first round: " +
 			text.Count(rows, "row")
 	case len(late) == 0:

@@ -9,12 +9,7 @@ import (
 	"github.com/zkuc/zkuc/unlearn/internal/domain"
 )
 
-// Schnorr signatures under the same keys, on SHA-512 and with random nonces, and a proof of knowing one.
-
-func randomScalar() *big.Int {
-	k, _ := rand.Int(rand.Reader, &curve.Order) // never fails since Go 1.24
-	return k
-}
+// Schnorr signatures under the same keys, on SHA-512, and a proof of knowing one.
 
 func schnorrChallenge(r [32]byte, key PublicKey, message [32]byte) *big.Int {
 	digest := domain.Hash("zkuc/schnorr/1", r[:], key[:], message[:])
@@ -29,10 +24,20 @@ func scalarBytes(k *big.Int) (b [32]byte) {
 	return b
 }
 
+// schnorrNonce follows from the key, so that she can tell her own R from any other with nothing else.
+func (s Secret) schnorrNonce(message [32]byte) *big.Int {
+	return s.scalar("zkuc/schnorr-nonce/1", message[:])
+}
+
+// SchnorrR is the R of her signature on a message. To others it looks random.
+func (s Secret) SchnorrR(message [32]byte) [32]byte {
+	return compress(times(curve.Base, s.schnorrNonce(message)))
+}
+
 // SignSchnorr returns R and s, with s*B = R + e*A.
 func (s Secret) SignSchnorr(message [32]byte) Signature {
 	k, a := s.key()
-	nonce := randomScalar()
+	nonce := s.schnorrNonce(message)
 	r := compress(times(curve.Base, nonce))
 	scalar := scalarBytes(k.Mul(k, schnorrChallenge(r, compress(a), message)).Add(k, nonce))
 	return Signature(append(r[:], scalar[:]...))
@@ -69,7 +74,10 @@ func DummyR(seed [32]byte) [32]byte {
 }
 
 // RandomResponse is a uniform scalar, as a nonce or as a simulated response.
-func RandomResponse() [32]byte { return scalarBytes(randomScalar()) }
+func RandomResponse() [32]byte {
+	k, _ := rand.Int(rand.Reader, &curve.Order) // never fails since Go 1.24
+	return scalarBytes(k)
+}
 
 func readScalar(b [32]byte) *big.Int {
 	slices.Reverse(b[:])

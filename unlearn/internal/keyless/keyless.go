@@ -71,6 +71,9 @@ func Open(l *ledger.Ledger) (*Scheme, error) {
 	return &Scheme{Circuits: c, Ledger: l, standings: map[*ledger.Outcome]*standing{}}, err
 }
 
+// Of returns the scheme of a ledger that is known to be of this version.
+func Of(l *ledger.Ledger) *Scheme { return l.Scheme.(*Scheme) }
+
 // System is the target's name.
 func (*Scheme) System() string { return "sumcheck" }
 

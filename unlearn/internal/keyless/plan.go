@@ -49,7 +49,7 @@ type standing struct {
 	seed        []byte
 	blocks      map[ledger.BlockID]placement
 	checkpoints [][][]Point // by shard and slice
-	shown       map[ledger.BlockID]Shown
+	slots       map[ledger.BlockID]slotted
 }
 
 // Block is a block in a round. After and Requests are empty unless it is applied.

@@ -4,13 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/zkuc/zkuc/backends/sumcheck"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/ir"
-	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/domain"
 	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
@@ -108,24 +106,13 @@ func (s *Scheme) Apply(b scheme.Block, state scheme.State, r scheme.Request) (mo
 	return moved, err
 }
 
-// flipsSeed also hashes the labels that are to be flipped. Her copy of them may be an old backup, and
-// flips that were meant for other labels would undo what she has asked for since.
-func flipsSeed(seal Seal, state scheme.State, r scheme.Request) [seedBytes]byte {
-	return domain.Hash("zkuc/flips-seed/1", seal[Forget].Seed[:], codec.Encode(func(c *codec.Codec) {
-		for row, masks := range r.Masks[:min(len(r.Masks), len(state.Rows))] {
-			if slices.Contains(masks[models.ClassMask], true) {
-				labels := slices.Clone(state.Rows[row].Labels)
-				scheme.DescribeValues(c, &labels)
-			}
-		}
-	}))
-}
-
-// Sign draws new blinders, so no two requests share a commitment.
+// Sign draws new blinders, so only twins share a commitment: that to their forgetting.
 func (s *Scheme) Sign(owner eddsa.Secret, b scheme.Block, state scheme.State, r *scheme.Request) (scheme.Transition, error) {
-	var seal Seal
-	seal[Forget].Seed = scheme.NewSeed()
-	seal[Flips].Seed = flipsSeed(seal, state, *r)
+	seal := SealOf(*r)
+	if r.Seal == nil {
+		seal[Forget].Seed = scheme.NewSeed()
+	}
+	seal[Flips].Seed = scheme.NewSeed()
 	r.Seal = codec.Encode(seal.describe)
 	for kind, shown := range s.shown(b, *r) {
 		seal[kind].Signature = owner.SignSchnorr(s.message(idOf(b), Kind(kind), shown, r.Round))
@@ -138,56 +125,13 @@ func (s *Scheme) Sign(owner eddsa.Secret, b scheme.Block, state scheme.State, r 
 // they are no dummies.
 func (s *Scheme) Verify(b scheme.Block, state scheme.State, r scheme.Request) (scheme.Transition, error) {
 	seal := SealOf(r)
-	if r.HasFlips() && seal[Flips].Seed != flipsSeed(seal, state, r) {
-		return scheme.Transition{}, scheme.ErrOtherLabels
-	}
 	for kind, shown := range s.shown(b, r) {
 		if !b.Owner.VerifySchnorr(s.message(idOf(b), Kind(kind), shown, r.Round), seal[kind].Signature) {
 			return scheme.Transition{}, errors.New("holds a mask that its owner did not sign for this round")
 		}
-		for _, outcome := range s.Ledger.Rounds {
-			if s.Widths[kind] > 0 && s.standings[outcome].shown[idOf(b)][kind] == shown {
-				return scheme.Transition{}, fmt.Errorf("was applied in round %d already; `zkuc owner check` shows her that", outcome.Number)
-			}
+		if round := s.firstShowing(idOf(b), Kind(kind), shown); round > 0 {
+			return scheme.Transition{}, fmt.Errorf("was applied in round %d already; `zkuc owner check` shows her that", round)
 		}
 	}
 	return s.Apply(b, state, r)
-}
-
-// Follow looks for each kind of her commitments apart, since a trainer can take one without the other.
-// Any other commitment is a dummy, as far as she can tell, so every round is explained.
-func (s *Scheme) Follow(b scheme.Block, state scheme.State, mark field.Element, candidates []scheme.Request) (scheme.State, bool) {
-	at := slices.IndexFunc(s.Ledger.Rounds, func(o *ledger.Outcome) bool { return o.Applied[idOf(b)] == mark })
-	if at < 0 {
-		return state, true
-	}
-	public := s.standings[s.Ledger.Rounds[at]].shown[idOf(b)]
-	applied := scheme.Request{Masks: make([]map[string][]bool, b.Rows)}
-	found := false
-	for _, r := range candidates {
-		own := s.shown(b, r)
-		for row, masks := range r.Masks[:min(len(r.Masks), b.Rows)] {
-			for name, bits := range masks {
-				kind := Forget
-				if name == models.ClassMask {
-					kind = Flips
-				}
-				if own[kind] != public[kind] {
-					continue
-				}
-				if applied.Masks[row] == nil {
-					applied.Masks[row] = map[string][]bool{}
-				}
-				applied.Masks[row][name], found = bits, true
-			}
-		}
-	}
-	if !found {
-		return state, true
-	}
-	rows, err := s.Masked(state.Rows, applied)
-	if err != nil { // her copy is too old for these flips
-		return state, false
-	}
-	return scheme.State{Rows: rows, Secret: state.Secret}, true
 }

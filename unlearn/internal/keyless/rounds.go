@@ -90,6 +90,15 @@ func (p *Plan) Slots(contexts Contexts, table []sumcheck.Commitment) (slots []Re
 	return slots
 }
 
+func (p *Plan) slotCount() (n int) {
+	for _, b := range p.Blocks {
+		for _, span := range b.Requests {
+			n += min(span.Len, 1)
+		}
+	}
+	return n
+}
+
 // CheckRound derives every statement itself. The record supplies only fresh commitments and proofs,
 // so a round that passes is the one that the plan describes.
 func (s *Scheme) CheckRound(record scheme.Record) (*ledger.Outcome, error) {
@@ -100,6 +109,9 @@ func (s *Scheme) CheckRound(record scheme.Record) (*ledger.Outcome, error) {
 	}
 	if len(r.Commitments) != len(p.Fresh) {
 		return nil, fmt.Errorf("it has %d commitments, and its plan needs %d", len(r.Commitments), len(p.Fresh))
+	}
+	if len(r.Consents) != p.slotCount() {
+		return nil, fmt.Errorf("it has %d proofs of consent, and its plan needs %d", len(r.Consents), p.slotCount())
 	}
 	for i, ref := range p.Fresh {
 		p.Table[ref] = r.Commitments[i]
@@ -136,8 +148,8 @@ func (p *Plan) checkProofs(r *Record) error {
 	}
 	contexts := p.Contexts(r)
 	slots := p.Slots(contexts, table)
-	if len(r.Consents) != len(slots) || len(r.Proofs) != len(segments) {
-		return fmt.Errorf("it has %d proofs of consent and %d of segments, and its plan needs %d and %d", len(r.Consents), len(r.Proofs), len(slots), len(segments))
+	if len(r.Proofs) != len(segments) {
+		return fmt.Errorf("it has %d proofs of segments, and its plan needs %d", len(r.Proofs), len(segments))
 	}
 	err = Each(len(slots), func(i int) error {
 		if b := p.Blocks[slots[i].Block]; !slots[i].Holds(&r.Consents[i]) {
@@ -161,13 +173,21 @@ func (p *Plan) outcome(r *Record) *ledger.Outcome {
 		Seed: p.Seed, Proofs: map[string]int{"segment": len(r.Proofs)},
 		Applied: map[ledger.BlockID]field.Element{}, States: map[ledger.BlockID]field.Element{},
 	}
-	next := &standing{seed: p.Seed, blocks: map[ledger.BlockID]placement{}, shown: map[ledger.BlockID]Shown{}}
+	next := &standing{seed: p.Seed, blocks: map[ledger.BlockID]placement{}, slots: map[ledger.BlockID]slotted{}}
+	consents := r.Consents
 	for _, b := range p.Blocks {
 		id := idOf(b.Block)
 		if b.Applied {
 			b.rows = slices.Clone(b.After.Of(p.Table))
-			next.shown[id] = Shown{shownOf(b.Requests[Forget].Of(p.Table)), shownOf(b.Requests[Flips].Of(p.Table))}
-			out.Applied[id], out.States[id] = next.shown[id].mark(), stateOf(b.rows)
+			var slots slotted
+			for kind, span := range b.Requests {
+				slots.shown[kind] = shownOf(span.Of(p.Table))
+				if span.Len > 0 {
+					slots.r[kind], consents = consents[0].R, consents[1:]
+				}
+			}
+			next.slots[id] = slots
+			out.Applied[id], out.States[id] = slots.shown.mark(), stateOf(b.rows)
 		}
 		next.blocks[id] = b.placement
 	}

@@ -24,16 +24,12 @@ func (e *Enrolment) EndorsementMessage(project Hash) []byte {
 	return digest[:]
 }
 
-// HasEnrolmentRule reports whether the spec's protocol.enrolment holds, and owners can add rows.
-// That is so from ledger version 2.
-func (g *Genesis) HasEnrolmentRule() bool { return g.CircuitVersion > 1 }
-
 // CheckRegistrar refuses a registrar whose signature would not be required, or could be forged.
 func (g *Genesis) CheckRegistrar(spec *models.Spec) error {
 	switch key := spec.Enrolment.Registrar; {
 	case key == nil:
 		return nil
-	case !g.HasEnrolmentRule():
+	case !g.IsKeyless():
 		return errors.New("a registrar needs ledger version 2; start the project from the spec, without keys, or remove protocol.enrolment")
 	case !ecvrf.ValidKey([ed25519.PublicKeySize]byte(key)):
 		return errors.New("protocol.enrolment is no usable Ed25519 key; give the one that `zkuc registrar init` prints")
@@ -66,7 +62,7 @@ func (l *Ledger) CheckUnendorsed(e *Enrolment) error {
 	switch {
 	case !l.SkipProofs && !e.Owner.Verify(e.Message(l.Project), e.Signature):
 		return errors.New("the enrolment does not carry its owner's signature for this project")
-	case known != nil && !l.Genesis.HasEnrolmentRule():
+	case known != nil && !l.Genesis.IsKeyless():
 		return errors.New("this owner is enrolled already")
 	case l.WasDismissed(e.Owner):
 		return errors.New("this owner was dismissed, and can join again only from a new folder")
@@ -80,9 +76,9 @@ func (l *Ledger) CheckUnendorsed(e *Enrolment) error {
 func (l *Ledger) checkMoment(e *Enrolment) error {
 	rule, beacon, late := l.Spec.Enrolment, l.Spec.Protocol.Beacon, len(l.Rounds) > 0
 	switch {
-	case !l.Genesis.HasEnrolmentRule() && !beacon && (late || e.Pulse != 0):
+	case !l.Genesis.IsKeyless() && !beacon && (late || e.Pulse != 0):
 		return errors.New("without a beacon, enrolment names no pulse and closes at the first round")
-	case l.Genesis.HasEnrolmentRule() && late && !rule.Open && rule.Registrar == nil:
+	case l.Genesis.IsKeyless() && late && !rule.Open && rule.Registrar == nil:
 		return errors.New("enrolment closed at the first round; later rows need a project whose protocol.enrolment is open, or a registrar's key")
 	case !beacon && e.Pulse != 0:
 		return errors.New("without a beacon, an enrolment names no pulse")

@@ -36,6 +36,9 @@ type Genesis struct {
 	Recipient      string // the trainer's age key
 }
 
+// IsKeyless reports whether the ledger is of version 2.
+func (g *Genesis) IsKeyless() bool { return g.CircuitVersion > 1 }
+
 func (g *Genesis) describe(c *codec.Codec) {
 	c.String(&g.Spec)
 	c.Int(&g.CircuitVersion, math.MaxInt32)

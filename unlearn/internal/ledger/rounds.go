@@ -62,6 +62,18 @@ func (l *Ledger) Latest() *Outcome {
 	return l.Rounds[len(l.Rounds)-1]
 }
 
+// BlockAfter is [Owner.Block] as it stood after so many rounds.
+func (l *Ledger) BlockAfter(o *Owner, i, rounds int) scheme.Block {
+	b := o.Block(i)
+	b.State = o.Blocks[i].State
+	for _, outcome := range l.Rounds[:rounds] {
+		if state, changed := outcome.States[BlockID{Owner: b.Owner, Number: b.Number}]; changed {
+			b.State = state
+		}
+	}
+	return b
+}
+
 // EnrolledSinceRound reports whether anyone has enrolled since the last round, even if she was dismissed.
 func (l *Ledger) EnrolledSinceRound() bool {
 	isNew := func(o *Owner) bool { return o.Joined == len(l.Rounds) }

@@ -19,6 +19,9 @@ const (
 	// request, so that an owner with the first release can read her answer.
 	Version = 2
 
+	// MaxBehind is the most rounds by which a request can be put off.
+	MaxBehind = 8
+
 	tag = "zkuc/receipt/1"
 )
 
@@ -35,6 +38,8 @@ type Receipt struct {
 	Due     time.Time
 	// Entries, unless it is 0, promises that no enrolment lies between that many entries and the round.
 	Entries int
+	// Behind counts the rounds before Round that were promised to other requests of hers. Only ledger version 2 has it.
+	Behind int
 }
 
 // Promise is the mark that the round will show for one block.
@@ -61,6 +66,9 @@ func (r *Receipt) Describer(l *ledger.Ledger) func(*codec.Codec) {
 			c.Time(&r.Due)
 			c.Int(&r.Entries, math.MaxInt32)
 		}
+		if l.Genesis.IsKeyless() {
+			c.Int(&r.Behind, MaxBehind)
+		}
 		c.Fixed(make([]byte, ed25519.SignatureSize)) // for Sign to fill
 	}
 }
@@ -76,7 +84,7 @@ func Parse(l *ledger.Ledger, data []byte) (*Receipt, error) {
 	if err := codec.Decode(data, r.Describer(l)); err != nil {
 		return nil, err
 	}
-	if !l.Signed(tag, data) || r.Round < 1 {
+	if !l.Signed(tag, data) || r.Round <= r.Behind {
 		return nil, errors.New("does not carry the trainer's signature")
 	}
 	return r, nil

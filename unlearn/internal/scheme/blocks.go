@@ -8,7 +8,6 @@ package scheme
 
 import (
 	"crypto/rand"
-	"errors"
 	"slices"
 
 	"github.com/zkuc/zkuc/internal/codec"
@@ -45,9 +44,6 @@ func (r Request) HasFlips() bool {
 	return slices.ContainsFunc(r.Masks, func(m map[string][]bool) bool { return slices.Contains(m[models.ClassMask], true) })
 }
 
-// ErrOtherLabels marks flips that their owner made from an old copy of her rows.
-var ErrOtherLabels = errors.New("it was made for other labels than the rows now have, as if from a restored backup")
-
 // Transition is a request's effect.
 type Transition struct {
 	State
@@ -65,13 +61,11 @@ type Blocks interface {
 
 	// Apply gives a request's effect, and does not look at its seal.
 	Apply(b Block, s State, r Request) (Transition, error)
-	// Sign is Apply for the owner, and seals the request.
+	// Sign is Apply for the owner, and seals the request. If it comes with its twin's seal, the two
+	// share what they can, so that they count as one.
 	Sign(owner eddsa.Secret, b Block, s State, r *Request) (Transition, error)
 	// Verify is Apply for the trainer, and refuses a request without the owner's seal.
 	Verify(b Block, s State, r Request) (Transition, error)
-	// Follow returns the state after a round that showed a mark, if one of the candidates explains
-	// it. If none does, the state has the old rows, and serves to follow later rounds.
-	Follow(b Block, s State, mark field.Element, candidates []Request) (after State, explained bool)
 
 	DescribeState(c *codec.Codec, s *State)
 	DescribeRequest(c *codec.Codec, r *Request)

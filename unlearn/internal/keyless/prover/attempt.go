@@ -167,19 +167,21 @@ func (a *Attempt) values(ref keyless.Ref, width int) ir.Vector {
 	}
 }
 
-// proveConsents takes the branch of zeros wherever it can, since flips are signed for one round only.
+// proveConsents shows her signature wherever it holds, so that she can recognise her request. That on
+// flips holds for one round only, and so is left out where she flips nothing.
 func (a *Attempt) proveConsents(contexts keyless.Contexts) []keyless.Consent {
 	slots := a.Plan.Slots(contexts, a.table)
 	consents := make([]keyless.Consent, len(slots))
 	_ = keyless.Each(len(slots), func(i int) error { // it cannot fail
 		slot := &slots[i]
+		request, asked := a.Work.Requests[slot.Block]
+		if asked && (slot.Kind == keyless.Forget || request.HasFlips()) {
+			consents[i] = slot.ProveSigned(keyless.SealOf(request)[slot.Kind].Signature)
+			return nil
+		}
 		span := a.Plan.Blocks[slot.Block].Requests[slot.Kind]
 		var blinders []field.Element
 		for _, o := range a.openings[span.First:][:span.Len] {
-			if slices.Contains(o.values.Small, 1) {
-				consents[i] = slot.ProveSigned(keyless.SealOf(a.Work.Requests[slot.Block])[slot.Kind].Signature)
-				return nil
-			}
 			blinders = append(blinders, o.blinder)
 		}
 		consents[i] = slot.ProveZero(blinders, a.seedOf(span))
