@@ -74,7 +74,7 @@ func TestOpenEnrolmentTakesAndCountsLateRows(t *testing.T) {
 	p.matchesPlainKeylessTraining()
 	p.everyOwnerIsContent()
 	for _, warnings := range [][]string{testkit.Must(p.audit()).Warnings, testkit.Must(o.Check(t.Context(), nil)).Warnings} {
-		if all := strings.Join(warnings, "\n"); !strings.Contains(all, "false name; added since the first round: 5 rows") {
+		if all := strings.Join(warnings, "\n"); !strings.Contains(all, "false name; added since the first round: 5 rows") || !strings.Contains(all, "among schedules") {
 			t.Errorf("the warnings are %q", all)
 		}
 	}

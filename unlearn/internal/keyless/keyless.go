@@ -93,7 +93,7 @@ func Blinder(seed []byte, position int) field.Element {
 	return domain.Element("zkuc/blinder/1", seed, domain.Number(position))
 }
 
-// Each calls work for 0 to n-1 on all cores, and returns the error of the lowest that fails.
+// Each calls work for 0 to n-1 on all cores, until one fails. It returns the error of the lowest that does.
 func Each(n int, work func(i int) error) error {
 	errs := make([]error, n)
 	var next atomic.Int64
@@ -102,6 +102,9 @@ func Each(n int, work func(i int) error) error {
 		workers.Go(func() {
 			for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
 				errs[i] = work(i)
+				if errs[i] != nil {
+					next.Store(int64(n))
+				}
 			}
 		})
 	}

@@ -46,7 +46,12 @@ func (r *Record) Describe(c *codec.Codec) {
 	r.Header.Describe(c)
 	describePoints(c, &r.Commitments)
 	codec.List(c, &r.Consents, func(p *Consent) { p.describe(c) })
-	codec.List(c, &r.Proofs, c.Blob)
+	codec.List(c, &r.Proofs, func(proof *[]byte) {
+		c.Blob(proof)
+		if c.Reading() && len(*proof) < len(Point{}) { // or a list of them would take far more memory than its bytes
+			c.Failf("a proof is too short")
+		}
+	})
 }
 
 // NewRecord is for a decoder to fill.
@@ -138,6 +143,13 @@ func (p *Plan) Parsed() ([]sumcheck.Commitment, error) {
 }
 
 func (p *Plan) checkProofs(r *Record) error {
+	// A record that has no work, or no proof, is settled before any circuit is compiled.
+	switch idle := len(p.Fresh) == 0; {
+	case idle && len(r.Proofs) == 0:
+		return nil
+	case idle || len(r.Proofs) == 0:
+		return fmt.Errorf("it has %d proofs of segments, which is not what its plan needs", len(r.Proofs))
+	}
 	table, err := p.Parsed()
 	if err != nil {
 		return err
@@ -201,8 +213,9 @@ func (p *Plan) outcome(r *Record) *ledger.Outcome {
 			out.Retrained++
 		}
 	}
-	if rounds := p.Ledger.Rounds; len(rounds) > 1 { // only the latest rows are ever needed again
-		p.standings[rounds[len(rounds)-2]].blocks = nil
+	if rounds := p.Ledger.Rounds; len(rounds) > 1 { // only the latest rows and weights are ever needed again
+		old := p.standings[rounds[len(rounds)-2]]
+		old.blocks, old.checkpoints = nil, nil
 	}
 	p.standings[out] = next
 	return out

@@ -83,8 +83,31 @@ func (l *Ledger) Append(data []byte) error {
 	return nil
 }
 
-func (l *Ledger) append(data []byte) error {
+// maxGenesisBytes holds the largest spec and keys.
+const maxGenesisBytes = 16 << 20
+
+var errUnsigned = errors.New("does not carry the trainer's signature")
+
+// parseSigned decodes nothing large that the trainer has not signed. The genesis is signed under its own key.
+func (l *Ledger) parseSigned(data []byte) (*Entry, error) {
+	if len(l.Hashes) > 0 {
+		if !l.Signed(entryTag, data) {
+			return nil, errUnsigned
+		}
+		return l.ParseEntry(data)
+	}
+	if len(data) > maxGenesisBytes {
+		return nil, fmt.Errorf("is larger than the %d bytes of a genesis", maxGenesisBytes)
+	}
 	e, err := l.ParseEntry(data)
+	if err == nil && e.Genesis != nil && !(&Ledger{Genesis: e.Genesis}).Signed(entryTag, data) {
+		err = errUnsigned
+	}
+	return e, err
+}
+
+func (l *Ledger) append(data []byte) error {
+	e, err := l.parseSigned(data)
 	switch {
 	case err != nil:
 		return err
@@ -94,9 +117,6 @@ func (l *Ledger) append(data []byte) error {
 		return errors.New("the genesis must be the first entry, and only that")
 	case e.Genesis != nil:
 		l.Genesis = e.Genesis
-	}
-	if !l.Signed(entryTag, data) {
-		return errors.New("does not carry the trainer's signature")
 	}
 	hash := domain.Hash("zkuc/entry-hash/1", l.Project[:], data)
 	switch {
@@ -121,6 +141,9 @@ func (l *Ledger) append(data []byte) error {
 func (l *Ledger) begin() (err error) {
 	if !ecvrf.ValidKey(l.Genesis.VRFKey) {
 		return errors.New("has a VRF key of small order")
+	}
+	if !ecvrf.ValidKey(l.Genesis.SigningKey) {
+		return errors.New("has a signing key of small order, under which anyone can sign")
 	}
 	l.Spec, err = models.ParseSpec("its spec", []byte(l.Genesis.Spec))
 	if err != nil {

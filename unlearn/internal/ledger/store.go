@@ -44,15 +44,12 @@ func (r resumed) Append(data []byte) error {
 type rules struct{ *Ledger }
 
 func (r rules) SignedNext(data []byte) bool {
+	e, err := r.parseSigned(data)
+	if len(r.Hashes) == 0 {
+		return err == nil && e.Index == 0 && e.Genesis != nil
+	}
 	// The signature counts even if the rest is malformed, for which Append then blames the trainer.
-	e, malformed := r.ParseEntry(data)
-	if e.Index != len(r.Hashes) {
-		return false
-	}
-	if e.Index > 0 {
-		return r.Signed(entryTag, data)
-	}
-	return malformed == nil && e.Genesis != nil && (&Ledger{Genesis: e.Genesis}).Signed(entryTag, data)
+	return e != nil && e.Index == len(r.Hashes)
 }
 
 func (r rules) SignedHead(data []byte) bool { return r.Signed(headTag, data) }
