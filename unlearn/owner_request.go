@@ -154,27 +154,43 @@ func (o *Owner) draft(me *ledger.Owner, rows []models.Row) (*Draft, error) {
 			b.Full.Masks = append(b.Full.Masks, row.Masks)
 			b.Twin.Masks = append(b.Twin.Masks, withForgetting(nil, row.Masks))
 		}
-		moved, err := l.Scheme.Apply(me.Block(block), state, b.Full)
+		changes, err := o.changesTo(me, b, first)
 		if err != nil {
 			return nil, err
 		}
-		before := len(d.Changes)
-		for i, row := range state.Rows {
-			if c, changed := compare(l.Spec, row, moved.Rows[i]); changed {
-				c.Row, c.ID = first+i+1, s.IDs[first+i]
-				if slices.Contains(s.Unheld, block) {
-					c.hideValues()
-				}
-				d.Changes = append(d.Changes, c)
-			}
-		}
+		d.Changes = append(d.Changes, changes...)
 		// A block whose relabelling she retracts stays in, so that the receipt promises its labels.
-		if len(d.Changes) > before || s.canBeRelabelled(block) {
+		if len(changes) > 0 || s.canBeRelabelled(block) {
 			d.request.Blocks = append(d.request.Blocks, b)
 		}
 		first += len(state.Rows)
 	}
 	return d, nil
+}
+
+// changesTo says what a request does to one block, which follows so many rows.
+func (o *Owner) changesTo(me *ledger.Owner, b blockRequest, first int) (changes []Change, err error) {
+	l, s := o.ledger, &o.state
+	state := s.States[b.Block]
+	if !b.Full.HasFlips() && b.forgottenIn(state) { // most blocks, for which no circuit need run
+		return nil, nil
+	}
+	moved, err := l.Scheme.Apply(me.Block(b.Block), state, b.Full)
+	if err != nil {
+		return nil, err
+	}
+	for i, row := range state.Rows {
+		c, changed := compare(l.Spec, row, moved.Rows[i])
+		if !changed {
+			continue
+		}
+		c.Row, c.ID = first+i+1, s.IDs[first+i]
+		if slices.Contains(s.Unheld, b.Block) {
+			c.hideValues()
+		}
+		changes = append(changes, c)
+	}
+	return changes, nil
 }
 
 func compare(spec *models.Spec, before, after models.Row) (c Change, changed bool) {

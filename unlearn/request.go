@@ -90,11 +90,13 @@ func (r *request) part(block int) *blockRequest {
 
 // forgottenIn reports whether blocks in these states hold nothing that the request asks to forget.
 func (r *request) forgottenIn(states []scheme.State) bool {
-	for _, b := range r.Blocks {
-		for i, masks := range b.Twin.Masks {
-			if holdsAny(states[b.Block].Rows[i], masks) {
-				return false
-			}
+	return !slices.ContainsFunc(r.Blocks, func(b blockRequest) bool { return !b.forgottenIn(states[b.Block]) })
+}
+
+func (b *blockRequest) forgottenIn(state scheme.State) bool {
+	for i, masks := range b.Twin.Masks {
+		if holdsAny(state.Rows[i], masks) {
+			return false
 		}
 	}
 	return true
