@@ -109,7 +109,7 @@ func holdsAny(row models.Row, masks map[string][]bool) bool {
 	}
 	held := row.Masks[models.FeatureMask]
 	for column, keep := range masks[models.FeatureMask] {
-		if !keep && (held == nil || held[column]) {
+		if !keep && (column >= len(held) || held[column]) {
 			return true
 		}
 	}
