@@ -1,6 +1,8 @@
 package unlearn
 
 import (
+	"net/http"
+	"net/http/httptest"
 	"slices"
 	"strings"
 	"testing"
@@ -93,5 +95,30 @@ func anEnrolmentAfterARequestShows(t *testing.T, start starter) {
 	want := LateEnrolment{Owner: p.owners[1].Key(), Rows: 3, AfterRound: 1, PulseDue: drand.Time(1000)}
 	if listed := testkit.Must(p.audit()).LateEnrolments; !slices.Equal(listed, []LateEnrolment{want}) || !slices.Equal(late, []SeenEnrolment{{LateEnrolment: want, AfterRequest: true}}) {
 		t.Errorf("the audit lists %+v, and she %+v", listed, late)
+	}
+}
+
+func aLaggingHostDoesNotLockHerOut(t *testing.T, start starter) {
+	p := start(t, beaconSpec)
+	testkit.NoError(t, p.admitAt(123, p.enrolmentFor(123)))
+	host := httptest.NewServer(http.FileServer(http.Dir(p.path("ledger"))))
+	defer host.Close()
+	o, message := p.owners[0], p.enrolmentFor(200)
+	o.Ledger, o.now = host.URL, clockAt(drand.Time(200).Add(10*time.Minute))
+	testkit.Must(p.check(0, nil))
+	testkit.NoError(t, p.admitAt(200, message)) // in time, and shown late
+	testkit.Must(p.draft(0, "forget: [{rows: [1]}]"))
+	if warnings := strings.Join(testkit.Must(p.check(0, nil)).Warnings, "\n"); !strings.Contains(warnings, "was stale") {
+		t.Errorf("she is warned of %q", warnings)
+	}
+}
+
+func noRoundIsDueBeforeItsPulse(t *testing.T, start starter) {
+	p := start(t, beaconSpec)
+	testkit.Must(p.trainer.Admit(testkit.Must(p.join(p.newOwner(), synthetic.Rows(p.spec, 1, 9), JoinOptions{PulseDelay: 7 * day}))))
+	p.trainer.DueWithin = 2 * day
+	answer := testkit.Must(p.trainer.Accept(p.sign(0, "forget: [{rows: [1]}]")))
+	if pulse := testkit.Must(p.trainer.Status()).PulseDue; !answer.Due.After(pulse) {
+		t.Errorf("the round is promised by %v, and cannot run before %v", answer.Due, pulse)
 	}
 }

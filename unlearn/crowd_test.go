@@ -24,7 +24,8 @@ func BenchmarkTenThousandOwners(b *testing.B) {
 	var packages [][]byte
 	for _, row := range synthetic.Rows(p.spec, owners-1, 1) {
 		o := &Owner{folder: &folder{seed: scheme.NewSeed(), identity: identity}, ledger: p.trainer.ledger, now: time.Now}
-		table := testkit.Must(o.commit(o.ledger, p.spec.NewData("row", []models.Row{row}), 1, 0))
+		table := testkit.Must(o.commit(o.ledger, p.spec.NewData("row", []models.Row{row}), 0))
+		testkit.NoError(b, o.number(o.ledger, &table.Enrolment, 1))
 		packages = append(packages, testkit.Must(o.pack(table, "")))
 	}
 	timed := func(unit string, work func()) {

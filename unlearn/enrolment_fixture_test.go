@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/testkit"
-	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -39,11 +38,11 @@ func enrolmentFixture(t testing.TB) string {
 	}
 	addition := func(seed uint64) []byte {
 		return endorsed(func(e []byte) ([]byte, error) {
-			return p.add(o, synthetic.Rows(p.spec, 1, seed), AddOptions{Endorsement: string(e)})
+			return p.add(o, p.newRows(1, seed), AddOptions{Endorsement: string(e)})
 		})
 	}
 	testkit.Must(p.trainer.Admit(endorsed(func(e []byte) ([]byte, error) {
-		return p.join(o, synthetic.Rows(p.spec, 2, 1), JoinOptions{Endorsement: string(e)})
+		return p.join(o, p.newRows(2, 1), JoinOptions{Endorsement: string(e)})
 	})))
 	backup := p.backupOf(o)
 	testkit.Must(p.trainer.Admit(addition(2)))

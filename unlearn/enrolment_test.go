@@ -18,6 +18,15 @@ func enrolmentSpec(kind testkit.Kind, rule string) []byte {
 	return kind.Spec("optimizer: msgd, batch: 3, learning_rate: 0.1, epochs: 1", kind.Masks(), fmt.Sprintf("protocol: {block_rows: 2, enrolment: %q}", rule))
 }
 
+// newRows generates rows whose ids no other seed gives.
+func (p *project) newRows(n int, seed uint64) []models.Row {
+	rows := synthetic.Rows(p.spec, n, seed)
+	for i := range rows {
+		rows[i].ID = fmt.Sprint("generated-", seed, "-", i)
+	}
+	return rows
+}
+
 func (p *project) add(o *Owner, rows []models.Row, options AddOptions) ([]byte, error) {
 	return o.Add(p.Context(), func(s *models.Spec) (*models.Data, error) { return s.NewData("rows", rows), nil }, options)
 }
@@ -45,7 +54,7 @@ func (p *project) absentRows() (numbers []int) {
 
 func TestClosedEnrolmentEndsAtTheFirstRound(t *testing.T) {
 	p := newKeylessProject(t, enrolmentSpec(logistic, "closed"), 2)
-	late, more := p.packages(1)[0], testkit.Must(p.add(p.owners[0], synthetic.Rows(p.spec, 1, 9), AddOptions{}))
+	late, more := p.packages(1)[0], testkit.Must(p.add(p.owners[0], p.newRows(1, 9), AddOptions{}))
 	p.round()
 	for _, a := range testkit.Must(p.trainer.AdmitAll([][]byte{late, more})) {
 		testkit.Fails(t, a.Err, "enrolment closed")
@@ -57,7 +66,7 @@ func TestClosedEnrolmentEndsAtTheFirstRound(t *testing.T) {
 func TestOpenEnrolmentTakesAndCountsLateRows(t *testing.T) {
 	p := newKeylessProject(t, enrolmentSpec(logistic, "open"), 3)
 	p.round()
-	o, more := p.owners[0], synthetic.Rows(p.spec, 3, 9)
+	o, more := p.owners[0], p.newRows(3, 9)
 	first, again := testkit.Must(p.add(o, more, AddOptions{})), testkit.Must(p.add(o, more, AddOptions{}))
 	testkit.Must(p.trainer.Admit(first))
 	testkit.Must(p.trainer.Admit(again))
@@ -83,7 +92,7 @@ func TestOpenEnrolmentTakesAndCountsLateRows(t *testing.T) {
 func TestABackupForgetsAddedRowsByNumber(t *testing.T) {
 	p := newKeylessProject(t, enrolmentSpec(logistic, "open"), 2)
 	backup := p.backupOf(p.owners[0])
-	testkit.Must(p.trainer.Admit(testkit.Must(p.add(p.owners[0], synthetic.Rows(p.spec, 3, 9), AddOptions{}))))
+	testkit.Must(p.trainer.Admit(testkit.Must(p.add(p.owners[0], p.newRows(3, 9), AddOptions{}))))
 	_, err := p.draftBy(backup, `relabel: [{rows: [4], to: "on"}]`)
 	testkit.Fails(t, err, "does not hold row 4")
 	d := testkit.Must(p.draftBy(backup, "forget: [{rows: [4]}]"))
@@ -105,7 +114,7 @@ func TestStandInsCanBeForgottenInEveryKindOfModel(t *testing.T) {
 	for _, kind := range testkit.Kinds {
 		p := newKeylessProject(t, enrolmentSpec(kind, "open"), 1)
 		backup := p.backupOf(p.owners[0])
-		testkit.Must(p.trainer.Admit(testkit.Must(p.add(p.owners[0], synthetic.Rows(p.spec, 1, 9), AddOptions{}))))
+		testkit.Must(p.trainer.Admit(testkit.Must(p.add(p.owners[0], p.newRows(1, 9), AddOptions{}))))
 		testkit.Must(p.trainer.Accept(testkit.Must(testkit.Must(p.draftBy(backup, "forget: [{rows: [2]}]")).Sign())))
 		if s := testkit.Must(backup.Check(t.Context(), nil)); len(s.Pending) != 1 {
 			t.Errorf("pending: %v", s.Pending)
@@ -125,7 +134,7 @@ func TestARegistrarMustSignEveryEnrolment(t *testing.T) {
 		}
 		return testkit.Must(r.Endorse(unendorsed.Enrolment)).Endorsement
 	}
-	o, rows, more := p.newOwner(), synthetic.Rows(p.spec, 2, 1), synthetic.Rows(p.spec, 1, 2)
+	o, rows, more := p.newOwner(), p.newRows(2, 1), p.newRows(1, 2)
 	_, asked := p.join(o, rows, JoinOptions{})
 	_, err := p.join(o, rows, JoinOptions{Endorsement: string(endorse(impostor, asked))})
 	testkit.Fails(t, err, "this project's registrar")
@@ -153,10 +162,10 @@ func TestARegistrarMustSignEveryEnrolment(t *testing.T) {
 
 func TestVersion1IgnoresOpenEnrolment(t *testing.T) {
 	p := newProject(t, enrolmentSpec(logistic, "open"), 2)
-	_, err := p.add(p.owners[0], synthetic.Rows(p.spec, 1, 9), AddOptions{})
+	_, err := p.add(p.owners[0], p.newRows(1, 9), AddOptions{})
 	testkit.Fails(t, err, "version 1")
 	p.round()
-	_, err = p.join(p.newOwner(), synthetic.Rows(p.spec, 1, 9), JoinOptions{})
+	_, err = p.join(p.newOwner(), p.newRows(1, 9), JoinOptions{})
 	testkit.Fails(t, err, "closes at the first round")
 }
 
@@ -164,7 +173,7 @@ func TestAddedRowsRetrainOnlyTheirShard(t *testing.T) {
 	protocol := "protocol: {block_rows: 2, shards: 2, enrolment: open}"
 	p := newKeylessProject(t, logistic.Spec("optimizer: msgd, batch: 2, learning_rate: 0.1, epochs: 1", logistic.Masks(), protocol), 2, 2)
 	p.round()
-	testkit.Must(p.trainer.Admit(testkit.Must(p.add(p.owners[0], synthetic.Rows(p.spec, 1, 9), AddOptions{}))))
+	testkit.Must(p.trainer.Admit(testkit.Must(p.add(p.owners[0], p.newRows(1, 9), AddOptions{}))))
 	p.round()
 	if last := p.trainer.ledger.Latest(); last.Retrained != 1 || last.Rows != 5 {
 		t.Errorf("the round retrained %d shards, and has %d rows", last.Retrained, last.Rows)

@@ -112,7 +112,11 @@ func (f *folder) loadKeys() (err error) {
 func (f *folder) Close() error { return f.lock.Close() }
 
 func save(path string, describe func(*codec.Codec)) error {
-	return files.Write(path, codec.Seal(codec.Encode(describe)), files.Secret)
+	data := codec.Seal(codec.Encode(describe))
+	if int64(len(data)) > MaxMessageBytes {
+		return fmt.Errorf("%s: %w of 2 GiB, and could not be read again, so nothing was changed; use fewer rows", path, files.ErrTooLarge)
+	}
+	return files.Write(path, data, files.Secret)
 }
 
 func load(path string, describe func(*codec.Codec)) error {

@@ -88,9 +88,9 @@ func (o *Owner) location() string { return cmp.Or(o.Ledger, o.resolve(o.state.Lo
 // loadWithLedger reads her state, which says where its ledger is and needs that ledger's spec.
 func (o *Owner) loadWithLedger(ctx context.Context) (*ledger.Ledger, error) {
 	if !files.Exists(o.path(stateFile)) {
-		return nil, fmt.Errorf("%s: has joined no project; run `zkuc owner join` first", o.dir)
+		return o.startFromKey(ctx)
 	}
-	l := audit.NewLedger()
+	l, before := audit.NewLedger(), o.state
 	var ledgerErr error
 	o.state = ownerState{}
 	err := load(o.path(stateFile), o.state.describer(func() *ledger.Ledger {
@@ -100,7 +100,31 @@ func (o *Owner) loadWithLedger(ctx context.Context) (*ledger.Ledger, error) {
 		}
 		return l
 	}))
+	if err != nil {
+		o.state = before // which a draft may still need
+	}
 	return l, cmp.Or(ledgerErr, err)
+}
+
+// startFromKey serves a backup that was made before she joined. It holds none of her rows.
+func (o *Owner) startFromKey(ctx context.Context) (*ledger.Ledger, error) {
+	if o.Ledger == "" {
+		return nil, fmt.Errorf("%s: has joined no project; run `zkuc owner join` first, or if this is a backup of an enrolled key, name its ledger with --ledger", o.dir)
+	}
+	l := audit.NewLedger()
+	if err := l.Load(ctx, o.Ledger, nil); err != nil {
+		return nil, err
+	}
+	me, _ := l.Owner(o.secret().Public())
+	if me == nil {
+		return nil, fmt.Errorf("%s: has joined no project; run `zkuc owner join` first", o.dir)
+	}
+	if hasKeys(l) {
+		return nil, fmt.Errorf("%s: holds only her key, and a ledger of version 1 needs a backup from after she joined", o.dir)
+	}
+	location, err := o.relative(o.Ledger)
+	o.state = ownerState{Project: l.Project, Location: location, Enrolment: *me.Parts[0].Enrolment, Entries: len(l.Hashes), Head: l.Last()}
+	return l, err
 }
 
 // auditNews verifies the entries after the head that she last saw. That head's hash vouches for the rest.
@@ -122,18 +146,17 @@ func (s *ownerState) continues(l *ledger.Ledger) error {
 	if s.Entries < 1 || len(l.Hashes) < s.Entries || l.Hashes[s.Entries-1] != s.Head {
 		return fmt.Errorf("the ledger no longer holds entry %d as she saw it (%x), so it was forked or rolled back", s.Entries-1, s.Head)
 	}
-	// A few minutes allow for clocks and for copies that lag.
-	const slack = 100
-	for _, other := range l.Enrolments() {
-		if other.Entry >= s.Entries && other.Pulse > 0 && other.Pulse < s.Seen-slack {
-			return fmt.Errorf("owner %.8x enrolled after her beacon pulse was public, and so could choose the schedule", other.Owner)
-		}
-	}
 	return nil
 }
 
 // observe notes what only her clock can tell, since the ledger has none.
 func (s *ownerState) observe(l *ledger.Ledger, now time.Time) {
+	const slack = 100 // pulses: a few minutes allow for clocks and for copies that lag
+	for _, other := range l.Enrolments() {
+		if other.Entry >= s.Entries && other.Pulse > 0 && other.Pulse < s.Seen-slack {
+			s.Belated = append(s.Belated, other.Entry)
+		}
+	}
 	s.Entries, s.Head, s.Seen = len(l.Hashes), l.Last(), drand.After(now)
 	for _, other := range l.Enrolments() {
 		if other.Pulse >= s.Seen && !slices.Contains(s.Witnessed, other.Entry) {

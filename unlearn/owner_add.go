@@ -38,22 +38,21 @@ func (o *Owner) Add(ctx context.Context, read func(*models.Spec) (*models.Data, 
 	if err != nil {
 		return nil, err
 	}
-	last := me.LastBlock()
-	for _, offer := range s.Offered {
-		last = max(last, offer.Enrolment.LastBlock())
-	}
-	table, err := o.commit(l, data, last+1, options.PulseDelay)
+	table, err := o.commit(l, data, options.PulseDelay)
 	if err != nil {
 		return nil, err
 	}
-	if first, held := s.findEnrolled(l, me, table); held {
-		return nil, fmt.Errorf("this table is on the ledger already, from her row %d; give only new rows", first)
+	if err := s.refuseRepeats(me, table); err != nil {
+		return nil, err
 	}
 	for _, offer := range s.Offered {
 		inTime := offer.Enrolment.Pulse == 0 || offer.Enrolment.Pulse >= s.Seen
 		if inTime && offer.equals(l, table) {
 			return o.pack(offer, options.Endorsement)
 		}
+	}
+	if err := o.number(l, &table.Enrolment, s.firstBlockFor(me, table)); err != nil {
+		return nil, err
 	}
 	s.Offered = append(s.Offered, table)
 	if err := o.save(); err != nil {
@@ -64,19 +63,6 @@ func (o *Owner) Add(ctx context.Context, read func(*models.Spec) (*models.Data, 
 
 func (t committedTable) equals(l *ledger.Ledger, other committedTable) bool {
 	return slices.Equal(t.IDs, other.IDs) && hashRows(l, t.States) == hashRows(l, other.States)
-}
-
-// findEnrolled catches a command that is run again after its package was admitted.
-func (s *ownerState) findEnrolled(l *ledger.Ledger, me *ledger.Owner, table committedTable) (firstRow int, found bool) {
-	block, row := 0, 0
-	for _, part := range me.Parts {
-		held := committedTable{States: s.States[block:][:len(part.Blocks)], IDs: s.IDs[row:][:part.Rows()]}
-		if !slices.Contains(s.Unheld, block) && held.equals(l, table) {
-			return row + 1, true
-		}
-		block, row = block+len(part.Blocks), row+part.Rows()
-	}
-	return 0, false
 }
 
 // takeAdditions extends her table by the enrolments of hers that the ledger has gained.
@@ -157,7 +143,7 @@ func (c *Change) hideValues() {
 }
 
 func (s *ownerState) hasAdditions() bool {
-	return len(s.Offered) > 0 || len(s.States) > len(s.Enrolment.Blocks)
+	return len(s.Offered) > 0 || len(s.Unheld) > 0 || len(s.States) > len(s.Enrolment.Blocks)
 }
 
 func (s *ownerState) describeAdditions(c *codec.Codec, l *ledger.Ledger) {

@@ -95,7 +95,7 @@ func (o *Owner) Check(ctx context.Context, answer []byte) (*OwnerStatus, error) 
 	switch {
 	case me == nil:
 		return s, nil
-	case s.LostBlocks > 0 && hasKeys(o.ledger):
+	case s.LostBlocks > 0 && hasKeys(o.ledger), slices.ContainsFunc(held, func(h heldReceipt) bool { return h.state == undecidedReceipt }):
 		return s, o.errLost()
 	}
 	for _, h := range held {
@@ -103,7 +103,10 @@ func (o *Owner) Check(ctx context.Context, answer []byte) (*OwnerStatus, error) 
 			return s, fmt.Errorf("%w; to let the matter rest she can move %s out of its folder", err, h.file)
 		}
 	}
-	return s, o.judgeWaiting(held)
+	if err := o.judgeWaiting(held); err != nil || ledger.IsURL(o.location()) { // a host may lag, so there it is only a warning
+		return s, err
+	}
+	return s, verdict.Refuse(o.belatedEnrolment())
 }
 
 func (o *Owner) status(me *ledger.Owner, held []heldReceipt) (*OwnerStatus, error) {
@@ -163,13 +166,15 @@ func (o *Owner) judgeWaiting(held []heldReceipt) error {
 		}
 		promised, dated := false, false
 		for _, h := range held {
-			if h.state == receipt.Pending && h.Sequence >= r.Sequence && o.requestOf(h.Receipt) != nil {
+			// A receipt of version 1 names no request, so a trainer could give one before she has signed.
+			own := o.requestOf(h.Receipt)
+			if h.state == receipt.Pending && h.Sequence >= r.Sequence && own != nil && h.Version >= own.Version {
 				promised, dated = true, dated || h.Version > 1
 			}
 		}
 		// In a federation she applies it herself, so no round can pass over it.
 		passed := !promised && !federated && r.Round <= len(l.Rounds)
-		if passed && slices.ContainsFunc(r.Blocks, func(b blockRequest) bool { return o.state.isLost(b.Block) }) {
+		if passed && o.state.lacksBlockOf(&r.request) {
 			return o.errLost() // the request that she lacks may have done the same
 		}
 		if passed {

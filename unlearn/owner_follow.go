@@ -22,6 +22,10 @@ func (s *ownerState) isLost(block int) bool {
 	return slices.ContainsFunc(s.Lost, func(b lostBlock) bool { return b.Block == block })
 }
 
+func (s *ownerState) lacksBlockOf(r *request) bool {
+	return slices.ContainsFunc(r.Blocks, func(b blockRequest) bool { return s.isLost(b.Block) })
+}
+
 // lostBlocks lists those that the trainer's answer should restore.
 func (s *ownerState) lostBlocks() []int {
 	blocks := slices.Clone(s.Unheld)

@@ -42,7 +42,7 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if known, _ := l.Owner(o.secret().Public()); known != nil {
 		advice := "join from a new folder"
 		if l.Genesis.IsKeyless() {
-			advice = "run `zkuc owner add`"
+			advice = "run `zkuc owner add`, with --ledger if this folder holds only her key"
 		}
 		return nil, fmt.Errorf("%s: this owner is enrolled already; for more rows, %s", o.dir, advice)
 	}
@@ -57,8 +57,11 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if s.Location, err = o.relative(location); err != nil {
 		return nil, err
 	}
-	first, err := o.commit(l, data, 1, options.PulseDelay)
+	first, err := o.commit(l, data, options.PulseDelay)
 	if err != nil {
+		return nil, err
+	}
+	if err := o.number(l, &first.Enrolment, 1); err != nil {
 		return nil, err
 	}
 	s.Enrolment, s.States, s.IDs = first.Enrolment, first.States, first.IDs
@@ -88,8 +91,8 @@ type committedTable struct {
 	IDs       []string
 }
 
-// commit cuts the rows into blocks, numbered from first, and signs their enrolment.
-func (o *Owner) commit(l *ledger.Ledger, data *models.Data, first int, pulseDelay time.Duration) (t committedTable, err error) {
+// commit cuts the rows into blocks, which have no numbers yet.
+func (o *Owner) commit(l *ledger.Ledger, data *models.Data, pulseDelay time.Duration) (t committedTable, err error) {
 	e := &t.Enrolment
 	e.Owner, e.Nonce, e.Exchange = o.secret().Public(), scheme.NewSeed(), [32]byte(o.exchangeKey().PublicKey().Bytes())
 	if l.Spec.Protocol.Beacon {
@@ -102,16 +105,24 @@ func (o *Owner) commit(l *ledger.Ledger, data *models.Data, first int, pulseDela
 			chunk[i] = data.Row(start + i)
 			t.IDs = append(t.IDs, chunk[i].ID)
 		}
-		block := scheme.Block{Owner: e.Owner, Number: first + len(t.States), Rows: len(chunk)}
+		block := scheme.Block{Owner: e.Owner, Rows: len(chunk)}
 		state, commitment, err := l.Scheme.Commit(block, chunk)
 		if err != nil {
 			return t, err
 		}
 		t.States = append(t.States, state)
-		e.Blocks = append(e.Blocks, ledger.EnrolledBlock{Number: block.Number, Rows: block.Rows, State: commitment})
+		e.Blocks = append(e.Blocks, ledger.EnrolledBlock{Rows: block.Rows, State: commitment})
+	}
+	return t, nil
+}
+
+// number counts an enrolment's blocks from first, and signs it.
+func (o *Owner) number(l *ledger.Ledger, e *ledger.Enrolment, first int) error {
+	for i := range e.Blocks {
+		e.Blocks[i].Number = first + i
 	}
 	e.Signature = o.secret().Sign(e.Message(l.Project))
-	return t, l.CheckUnendorsed(e)
+	return l.CheckUnendorsed(e)
 }
 
 // pack makes the package for the trainer.

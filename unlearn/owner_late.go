@@ -38,12 +38,26 @@ func (r *signedRequest) precedes(o *ledger.Owner) bool {
 	return o.Entry >= r.Entries
 }
 
+// belatedEnrolment is nil unless an enrolment appeared only after its pulse.
+func (o *Owner) belatedEnrolment() error {
+	for _, other := range o.ledger.Enrolments() {
+		if slices.Contains(o.state.Belated, other.Entry) {
+			return fmt.Errorf("owner %.8x enrolled after her beacon pulse was public, and so could choose the schedule, "+
+				"unless the copy of the ledger that this folder read before was stale", other.Owner)
+		}
+	}
+	return nil
+}
+
 // Warnings is [Report.Warnings] for her project, as she last saw it.
 func (o *Owner) Warnings() []string {
 	if o.ledger == nil {
 		return nil
 	}
 	warnings := audit.Warnings(o.ledger)
+	if err := o.belatedEnrolment(); err != nil {
+		warnings = append(warnings, err.Error())
+	}
 	if len(o.state.Lost) > 0 && !hasKeys(o.ledger) { // with keys, her check ends in this error
 		warnings = append(warnings, o.errLost().Error())
 	}

@@ -1,15 +1,17 @@
 package unlearn
 
 import (
+	"os"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/testkit"
-	keylessprover "github.com/zkuc/zkuc/unlearn/internal/keyless/prover"
+	"github.com/zkuc/zkuc/internal/testkit/synthetic"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 	"github.com/zkuc/zkuc/unlearn/internal/receipt"
+	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
@@ -72,8 +74,55 @@ func TestAKeylessTrainerCannotPutHerOffForNothing(t *testing.T) {
 	testkit.Must(p.check(0, p.reissue(0, answer, func(r *receipt.Receipt) { r.Round, r.Behind = 3, 1 })))
 
 	// A request that it has applied before is no excuse either.
-	replay := testkit.Must(p.bent(func(a *keylessprover.Attempt) { a.Work.Requests = applied }))
-	testkit.NoError(t, p.trainer.publish(ledger.Body{Round: replay}, p.trainer.state))
+	p.roundApplying(applied)
 	_, err := p.check(0, nil)
 	refused(t, err, "put her request off to round 3", "round 2 applied none")
+}
+
+// roundApplying publishes a valid round with these requests in place of the accepted ones.
+func (p *project) roundApplying(requests map[int]scheme.Request) {
+	a := p.keylessAttempt()
+	a.Work.Requests = requests
+	result := testkit.Must(a.Prove(p.Context(), noJournal{}, RoundOptions{}.proving()))
+	testkit.NoError(p, p.trainer.publish(ledger.Body{Round: result.Record}, p.trainer.stateAfter(result)))
+}
+
+func TestAKeylessRequestThatSheLacksExcusesNoBrokenReceipt(t *testing.T) {
+	t.Parallel()
+	p := newKeylessProject(t, basicSpec, 4)
+	restore := p.backUp(0)
+	p.ask(0, "forget: [{rows: [4]}]")
+	lacking := testkit.Must(p.trainer.gather()).Requests
+	testkit.NoError(t, os.RemoveAll(p.trainer.path(requestsDir)))
+	restore()
+
+	// The trainer applies it in place of the promised one, and promises again. She cannot tell, and does not pass.
+	message := p.sign(0, "forget: [{rows: [1]}]")
+	testkit.Must(p.check(0, testkit.Must(p.trainer.Accept(message)).Receipt))
+	p.roundApplying(lacking)
+	status, err := p.check(0, testkit.Must(p.trainer.Accept(message)).Receipt)
+	undecided(t, err, "old backup")
+	if state := status.Receipts[0].State; state != "undecided" {
+		t.Errorf("her first receipt is %s", state)
+	}
+
+	// A second time, it is no news to her.
+	p.roundApplying(lacking)
+	_, err = p.check(0, nil)
+	refused(t, err, "receipt for round 2")
+}
+
+func TestAKeylessBackupOfHerKeyAloneForgets(t *testing.T) {
+	t.Parallel()
+	p := newKeylessProject(t, basicSpec)
+	backup := p.backupOf(p.newOwner())
+	testkit.Must(p.trainer.Admit(testkit.Must(p.join(p.owners[0], synthetic.Rows(p.spec, 2, 1), JoinOptions{}))))
+	_, err := p.draftBy(backup, "forget: [{rows: [1]}]")
+	testkit.Fails(t, err, "--ledger")
+	backup.Ledger = p.path("ledger")
+	answer := testkit.Must(p.trainer.Accept(testkit.Must(testkit.Must(p.draftBy(backup, "forget: [{rows: [1]}]")).Sign())))
+	p.round()
+	if s := testkit.Must(backup.Check(t.Context(), answer.Receipt)); !slices.Equal(s.Dropped, []int{1}) || !slices.Equal(p.absentRows(), []int{1}) {
+		t.Errorf("the trainer dropped %v, and she sees %+v", p.absentRows(), s)
+	}
 }

@@ -30,7 +30,7 @@ type ReceiptStatus struct {
 	Round int       `json:"round"`
 	Due   time.Time `json:"due,omitzero"`
 	// State is "pending", "kept", "replaced" by a later request that the round applied, "moot" since
-	// she was dismissed, "overdue" or "broken".
+	// she was dismissed, "overdue", "broken", or "undecided" until her folder is restored.
 	State string `json:"state"`
 }
 
@@ -148,8 +148,8 @@ func (o *Owner) judgeReceipts() (held []heldReceipt, err error) {
 			return nil, err
 		}
 		h.state, h.fault = h.Judge(l, o.now(), waivers...)
-		if h.state == receipt.Broken && o.replacedOffRecord(h.Receipt) {
-			h.state, h.fault = receipt.Replaced, nil
+		if h.state == receipt.Broken {
+			o.excuse(&h)
 		}
 		held = append(held, h)
 	}
@@ -157,17 +157,24 @@ func (o *Owner) judgeReceipts() (held []heldReceipt, err error) {
 	return held, nil
 }
 
-// replacedOffRecord reports whether she replaced a receipt's request by one whose waiver cannot show
-// it: one of version 1, or one that this folder never held. Its forgetting must have taken effect.
-func (o *Owner) replacedOffRecord(r *receipt.Receipt) bool {
+const undecidedReceipt receipt.Standing = "undecided"
+
+// excuse clears the trainer if she replaced a receipt's request by one whose waiver cannot show it: one
+// of version 1, or one that this folder never held. Its forgetting must have taken effect.
+func (o *Owner) excuse(h *heldReceipt) {
 	l, s := o.ledger, &o.state
-	byVersion1 := slices.ContainsFunc(s.Requests, func(later signedRequest) bool { return later.Version == 1 && later.waiver().Names(l.Project, r) })
-	if r.Intruder(l) != nil || !byVersion1 && !slices.Contains(s.Unexplained, r.Round) {
-		return false
+	byVersion1 := slices.ContainsFunc(s.Requests, func(later signedRequest) bool {
+		return later.Version == 1 && later.waiver().Names(l.Project, h.Receipt)
+	})
+	if h.Intruder(l) != nil || !byVersion1 && !slices.Contains(s.Unexplained, h.Round) {
+		return
 	}
-	own := o.requestOf(r)
-	// While a block is lost she cannot tell, and her check says that instead.
-	return own == nil || len(s.Lost) > 0 || own.forgottenIn(s.States)
+	switch own := o.requestOf(h.Receipt); {
+	case own == nil || own.forgottenIn(s.States):
+		h.state, h.fault = receipt.Replaced, nil
+	case s.lacksBlockOf(&own.request):
+		h.state, h.fault = undecidedReceipt, nil
+	}
 }
 
 // accusation words a receipt's fault for her.

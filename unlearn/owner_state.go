@@ -38,6 +38,8 @@ type ownerState struct {
 	Unexplained []int
 	// Witnessed lists the entries of the enrolments that she saw before their pulse was due.
 	Witnessed []int
+	// Belated lists the entries of those that appeared only after she had seen their pulse pass.
+	Belated []int
 	// Offered holds the additions that the trainer can still admit.
 	Offered []committedTable
 	// Unheld lists the blocks that another copy of her folder added. Their rows here are stand-ins.
@@ -126,6 +128,7 @@ func (s *ownerState) describeFindings(c *codec.Codec) {
 	})
 	codec.List(c, &s.Unexplained, number)
 	codec.List(c, &s.Witnessed, number)
+	codec.List(c, &s.Belated, number)
 }
 
 // consistent checks every index that the state holds into itself.

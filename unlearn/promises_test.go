@@ -16,6 +16,9 @@ var promises = map[string]func(*testing.T, starter){
 	"she judges the labels that she wanted":                    sheJudgesTheLabelsThatSheWanted,
 	"a pulse a century ahead stops nothing":                    aPulseACenturyAheadStopsNothing,
 	"an enrolment after a request shows":                       anEnrolmentAfterARequestShows,
+	"a receipt given in advance excuses nothing":               aReceiptGivenInAdvanceExcusesNothing,
+	"a lagging host does not lock her out":                     aLaggingHostDoesNotLockHerOut,
+	"no round is due before its pulse":                         noRoundIsDueBeforeItsPulse,
 }
 
 func testPromises(t *testing.T, start starter) {

@@ -117,9 +117,12 @@ func aWaiverCountsOnlyIfItsReplacementIsOnTheLedger(t *testing.T, start starter)
 // keptTheEarlierPromise requires that a second request was refused, or without keys put off to round 2.
 func (p *project) keptTheEarlierPromise(answer Acceptance, err error, why string) {
 	p.Helper()
-	if hasKeys(p.trainer.ledger) || err != nil {
+	switch {
+	case hasKeys(p.trainer.ledger):
 		refused(p, err, why, "after that round")
-	} else if answer.Round != 2 {
+	case err != nil:
+		refused(p, err, "is of version 1")
+	case answer.Round != 2:
 		p.Errorf("the second request is promised round %d", answer.Round)
 	}
 }
@@ -234,4 +237,33 @@ func sheRefusesAReceiptThatPromisesLess(t *testing.T, start starter) {
 	p.ignoreRequests()
 	_, err := p.check(0, nil)
 	refused(t, err, "has not taken effect")
+}
+
+func aReceiptGivenInAdvanceExcusesNothing(t *testing.T, start starter) {
+	p := start(t, basicSpec, 4)
+	answer := testkit.Must(p.trainer.Accept(p.sign(0, "forget: [{rows: [1]}]")))
+	_, err := p.check(0, p.reissue(0, answer, func(r *receipt.Receipt) { r.Version, r.Sequence, r.Round, r.Blocks = 1, 2, 1_000_000, nil }))
+	if !hasKeys(p.trainer.ledger) {
+		testkit.Fails(t, err, "no due date")
+	}
+	p.sign(0, "forget: [{rows: [2]}]")
+	p.ignoreRequests()
+	_, err = p.check(0, nil)
+	refused(t, err, "has not taken effect")
+}
+
+func TestAWaiverIsBounded(t *testing.T) {
+	p := newProject(t, basicSpec, 4)
+	p.sign(0, "forget: [{rows: [1]}]")
+	_, err := p.trainer.Accept(p.resign(0, func(r *request) { r.Waiver.Replaces = make([]ledger.Hash, maxReplaced+1) }))
+	refused(t, err, "too many requests")
+}
+
+func TestADraftOutlastsAFailedCheck(t *testing.T) {
+	p := newProject(t, basicSpec, 4)
+	d := testkit.Must(p.draft(0, "forget: [{rows: [1]}]"))
+	p.owners[0].Ledger = p.path("nowhere")
+	_, err := p.check(0, nil)
+	testkit.Fails(t, err, "nowhere")
+	testkit.Must(p.trainer.Accept(testkit.Must(d.Sign())))
 }

@@ -146,12 +146,14 @@ type TrainerStatus struct {
 	Ledger string `json:"ledger"`
 	// Pending counts the accepted requests that wait for the next round.
 	Pending int `json:"pending_requests"`
+	// Deferred counts those that are promised a round after it.
+	Deferred int `json:"deferred_requests"`
 	// Resumable counts the proofs that an unfinished round has made.
 	Resumable int `json:"resumable_proofs"`
 	// Pulse is the beacon pulse that the next round needs, if any.
 	Pulse    int       `json:"pulse,omitempty"`
 	PulseDue time.Time `json:"pulse_due,omitzero"`
-	// Due is the earliest date by which a receipt promises the next round.
+	// Due is the earliest date by which a receipt promises a round.
 	Due time.Time `json:"due,omitzero"`
 }
 
@@ -169,8 +171,15 @@ func (t *Trainer) Status() (TrainerStatus, error) {
 	if s.Pulse > 0 {
 		s.PulseDue = drand.Time(s.Pulse)
 	}
-	for _, a := range requests {
-		s.Due = earliest(s.Due, a.Due)
+	for owner, a := range requests {
+		queue, err := t.deferred(owner)
+		if err != nil {
+			return TrainerStatus{}, err
+		}
+		s.Deferred += len(queue)
+		for _, waiting := range append(queue, a) {
+			s.Due = earliest(s.Due, waiting.Due)
+		}
 	}
 	return s, nil
 }

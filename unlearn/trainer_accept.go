@@ -10,6 +10,7 @@ import (
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/drand"
 	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 	"github.com/zkuc/zkuc/unlearn/internal/receipt"
@@ -25,7 +26,11 @@ type accepted struct {
 	Entries  int
 	// Replaced holds the receipts for this round that its waiver discharges.
 	Replaced []receipt.Receipt
+	// TrimmedID is set if the request's relabelling has been cut out, and is the id that it had with it.
+	TrimmedID ledger.Hash
 }
+
+func (a *accepted) id(l *ledger.Ledger) ledger.Hash { return cmp.Or(a.TrimmedID, a.request.id(l)) }
 
 func (a *accepted) describer(l *ledger.Ledger) func(*codec.Codec) {
 	// A request of version 1 comes with nothing that the first layout lacks.
@@ -38,6 +43,9 @@ func (a *accepted) describer(l *ledger.Ledger) func(*codec.Codec) {
 			c.Time(&a.Due)
 			count(c, &a.Entries)
 			codec.List(c, &a.Replaced, func(r *receipt.Receipt) { r.Describer(l)(c) })
+		}
+		if !hasKeys(l) {
+			c.Fixed(a.TrimmedID[:])
 		}
 	}
 }
@@ -146,6 +154,12 @@ func (t *Trainer) receiveRequest(message []byte) (*request, error) {
 	if owner == nil || !ownerSigned(r.Owner, plain) || l.Spec.Protocol.Federated {
 		return nil, verdict.Refusef("is not signed by an owner whose rows this trainer holds")
 	}
+	if r.Version == 1 && !hasKeys(l) {
+		return nil, verdict.Refusef("is of version 1, which this ledger does not take; she must sign it again")
+	}
+	if len(r.Waiver.Replaces) > maxReplaced || len(r.Waiver.Blocks) > len(owner.Blocks) {
+		return nil, verdict.Refusef("has a waiver that names too many requests or blocks")
+	}
 	var asked []int
 	for _, b := range r.Blocks {
 		asked = append(asked, b.Block)
@@ -202,7 +216,7 @@ func (t *Trainer) take(r *request, decline bool) (promised *receipt.Receipt, dec
 		return nil, "", err
 	}
 	if place := slices.IndexFunc(queue, func(a *accepted) bool { return a.id(l) == r.id(l) }); place >= 0 {
-		return t.deferredReceipt(queue[place], place)
+		return t.deferredReceipt(r, queue[place], place)
 	}
 	if err := refuseSharedSeals(r, queue...); err != nil {
 		return nil, "", err
@@ -210,7 +224,7 @@ func (t *Trainer) take(r *request, decline bool) (promised *receipt.Receipt, dec
 	declined = t.whyNotRelabel(r, decline)
 	a := &accepted{request: *r, Relabels: r.relabels() && declined == ""}
 	if a.Version > 1 {
-		a.Due = t.now().Add(cmp.Or(t.DueWithin, defaultDue)).UTC().Truncate(time.Second)
+		a.Due = t.dueDate()
 	}
 	if a.Version > 1 && t.Spec().Protocol.Beacon {
 		a.Entries = len(l.Hashes)
@@ -235,6 +249,15 @@ func (t *Trainer) take(r *request, decline bool) (promised *receipt.Receipt, dec
 	}
 	promised, err = t.receiptFor(a)
 	return promised, declined, err
+}
+
+// dueDate leaves a day after the beacon pulse, before which no round can run.
+func (t *Trainer) dueDate() time.Time {
+	due := t.now().Add(cmp.Or(t.DueWithin, defaultDue))
+	if pulse := t.ledger.Pulse(); pulse > 0 && !t.tooFarAhead(pulse) && due.Before(drand.Time(pulse).Add(day)) {
+		due = drand.Time(pulse).Add(day)
+	}
+	return due.UTC().Truncate(time.Second)
 }
 
 // whyNotRelabel is empty if the request's relabelling will be applied, or if it has none.

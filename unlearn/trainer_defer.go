@@ -3,6 +3,7 @@ package unlearn
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 
 	"github.com/zkuc/zkuc/internal/files"
@@ -48,20 +49,25 @@ func (t *Trainer) postpone(a, pending *accepted, queue []*accepted) (promised *r
 	if err := refuseSharedSeals(&a.request, pending); err != nil {
 		return nil, "", err
 	}
-	a.Relabels = false // flips hold only in the round that she signed them for
+	// Flips hold only in the round that she signed them for, and would outlast a label that it forgets.
+	asked := a.request
+	a.Relabels, a.TrimmedID, a.Blocks = false, a.id(t.ledger), slices.Clone(a.Blocks)
+	for i, b := range a.Blocks {
+		a.Blocks[i].Full = b.Twin
+	}
 	if err := save(t.deferredFile(a.Owner, t.deferredRound(len(queue))), a.describer(t.ledger)); err != nil {
 		return nil, "", err
 	}
-	return t.deferredReceipt(a, len(queue))
+	return t.deferredReceipt(&asked, a, len(queue))
 }
 
-func (t *Trainer) deferredReceipt(a *accepted, place int) (promised *receipt.Receipt, declined string, err error) {
+func (t *Trainer) deferredReceipt(asked *request, a *accepted, place int) (promised *receipt.Receipt, declined string, err error) {
 	promised, err = t.receiptFor(a)
 	if err != nil {
 		return nil, "", err
 	}
 	promised.Round, promised.Behind = t.deferredRound(place), place+1
-	if a.relabels() {
+	if asked.relabels() {
 		declined = fmt.Sprintf("it was signed for round %d, and must wait for round %d", a.Round, promised.Round)
 	}
 	return promised, declined, nil
@@ -95,12 +101,17 @@ func blinderSeeds(r *request) map[[32]byte]bool {
 	return seeds
 }
 
-// eraseDeferred deletes what was kept for the latest round. No command goes on before that is done,
-// so nothing is left of an earlier one.
+// eraseDeferred deletes what was kept for the rounds that are on the ledger.
 func (t *Trainer) eraseDeferred() error {
-	dir := t.path(deferredDir, strconv.Itoa(len(t.ledger.Rounds)))
-	if err := os.RemoveAll(dir); err != nil {
-		return files.Describe(dir, "cannot be erased", err)
+	listing, _ := os.ReadDir(t.path(deferredDir)) // most folders have none
+	for _, entry := range listing {
+		if round, err := strconv.Atoi(entry.Name()); err != nil || round > len(t.ledger.Rounds) {
+			continue
+		}
+		dir := t.path(deferredDir, entry.Name())
+		if err := os.RemoveAll(dir); err != nil {
+			return files.Describe(dir, "cannot be erased", err)
+		}
 	}
 	return nil
 }

@@ -58,3 +58,18 @@ func TestOneCommitmentIsNotPromisedForTwoRounds(t *testing.T) {
 	_, err := p.trainer.Accept(message)
 	testkit.Fails(t, err, "repeats a commitment")
 }
+
+func TestADeferredRequestKeepsItsDateAndNoLabel(t *testing.T) {
+	p := newKeylessProject(t, enrolmentSpec(logistic, "closed"), 2)
+	first, second := p.sign(0, p.flip(0, 1)), p.sign(0, "forget: [{rows: [1]}]")
+	testkit.Must(p.trainer.Accept(second))
+	p.trainer.DueWithin = day
+	answer := testkit.Must(p.trainer.Accept(first))
+	testkit.Must(p.check(0, answer.Receipt))
+	if s := testkit.Must(p.trainer.Status()); !s.Due.Equal(answer.Due) || s.Deferred != 1 {
+		t.Errorf("the status has %d deferred, due by %v", s.Deferred, s.Due)
+	}
+	if queue := testkit.Must(p.trainer.deferred(p.owners[0].secret().Public())); queue[0].relabels() {
+		t.Error("the flips would outlast the row")
+	}
+}

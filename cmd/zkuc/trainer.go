@@ -151,6 +151,9 @@ func statusCommand(c *console) *cobra.Command {
 		}
 		describeLedger(c, s.Report)
 		c.say("Waiting for the next round: %s.\n", text.Count(s.Pending, "request"))
+		if s.Deferred > 0 {
+			c.say("Waiting for the rounds after it, which are promised too: %s.\n", text.Count(s.Deferred, "request"))
+		}
 		if !s.Due.IsZero() {
 			c.say("A receipt promises it by %s.\n", s.Due.Format(time.RFC3339))
 		}

@@ -19,6 +19,7 @@ type slotted struct {
 
 // signedKinds tells which of a block's slots in a round hold a request of hers. Bits that are not all
 // zero need her signature, and its challenge binds R, so no trainer can apply one and hide that from her.
+// Forgetting that an earlier round showed is left out, since it changes nothing a second time.
 func (s *Scheme) signedKinds(owner eddsa.Secret, round *ledger.Outcome, id ledger.BlockID) (signed [Kinds]bool) {
 	slots, applied := s.standings[round].slots[id]
 	for kind := range Kinds {
@@ -26,13 +27,13 @@ func (s *Scheme) signedKinds(owner eddsa.Secret, round *ledger.Outcome, id ledge
 			signed[kind] = slots.r[kind] == owner.SchnorrR(s.message(id, kind, slots.shown[kind], round.Number))
 		}
 	}
+	signed[Forget] = signed[Forget] && s.firstShowing(id, Forget, slots.shown[Forget]) == round.Number
 	return signed
 }
 
-// Asked reports whether a round applied a request of hers to a block, and was the first to. It needs only her key.
+// Asked reports whether a round applied a new request of hers to a block. It needs only her key.
 func (s *Scheme) Asked(owner eddsa.Secret, round *ledger.Outcome, b scheme.Block) bool {
-	forgetting := s.standings[round].slots[idOf(b)].shown[Forget]
-	return s.signedKinds(owner, round, idOf(b))[Forget] && s.firstShowing(idOf(b), Forget, forgetting) == round.Number
+	return s.signedKinds(owner, round, idOf(b))[Forget]
 }
 
 // firstShowing is the first round that showed these commitments in a block's slot, or 0.

@@ -87,6 +87,9 @@ func Parse(l *ledger.Ledger, data []byte) (*Receipt, error) {
 	if !l.Signed(tag, data) || r.Round <= r.Behind {
 		return nil, errors.New("does not carry the trainer's signature")
 	}
+	if r.Version == 1 && l.Genesis.IsKeyless() {
+		return nil, errors.New("has no due date, which this ledger requires; ask for another")
+	}
 	return r, nil
 }
 
