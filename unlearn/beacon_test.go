@@ -74,7 +74,7 @@ func anEnrolmentAfterARequestShows(t *testing.T, start starter) {
 	q := p.clone(t)
 	q.trainer.now, q.owners[0].now = p.trainer.now, p.owners[0].now
 	answer := testkit.Must(q.trainer.Accept(request))
-	_, err := q.check(0, q.reissue(0, answer, func(r *receipt.Receipt) { r.Entries = 0 }))
+	_, err := q.check(0, q.reissue(answer, func(r *receipt.Receipt) { r.Entries = 0 }))
 	refused(t, err, "does not promise that nobody enrols")
 	testkit.Must(q.check(0, answer.Receipt))
 	undecided(t, q.admitAt(1000, falseOwner), "nobody enrols before round 2")
@@ -107,7 +107,7 @@ func aLaggingHostDoesNotLockHerOut(t *testing.T, start starter) {
 	o.Ledger, o.now = host.URL, clockAt(drand.Time(200).Add(10*time.Minute))
 	testkit.Must(p.check(0, nil))
 	testkit.NoError(t, p.admitAt(200, message)) // in time, and shown late
-	testkit.Must(p.draft(0, "forget: [{rows: [1]}]"))
+	testkit.Must(p.draft("forget: [{rows: [1]}]"))
 	if warnings := strings.Join(testkit.Must(p.check(0, nil)).Warnings, "\n"); !strings.Contains(warnings, "was stale") {
 		t.Errorf("she is warned of %q", warnings)
 	}

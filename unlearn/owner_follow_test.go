@@ -23,10 +23,7 @@ func (p *project) backUp(owner int) (restore func()) {
 	}
 }
 
-func (p *project) draft(owner int, request string) (*Draft, error) {
-	mask := func(d *models.Data) (*models.Data, error) { return d.ParseRequest("request", []byte(request)) }
-	return p.owners[owner].Draft(p.Context(), DraftOptions{Mask: mask})
-}
+func (p *project) draft(request string) (*Draft, error) { return p.draftBy(p.owners[0], request) }
 
 func TestAnOldBackupCanStillForget(t *testing.T) {
 	t.Parallel()
@@ -39,7 +36,7 @@ func TestAnOldBackupCanStillForget(t *testing.T) {
 
 	// The request that she repeats is the one that her folder lacks.
 	restore()
-	_, err := p.draft(0, unknown)
+	_, err := p.draft(unknown)
 	if !errors.Is(err, ErrNoChange) {
 		t.Errorf("got %v", err)
 	}
@@ -51,7 +48,7 @@ func TestAnOldBackupCanStillForget(t *testing.T) {
 	undecided(t, err, "old backup", "someone else has her key")
 	_, err = p.owners[0].Confirm(t.Context())
 	undecided(t, err, "old backup")
-	_, err = p.draft(0, flip)
+	_, err = p.draft(flip)
 	undecided(t, err, "not relabel")
 	if status.LostBlocks != 1 {
 		t.Errorf("got %+v", status)
@@ -76,7 +73,7 @@ func TestAFalseOutlineRestoresNothing(t *testing.T) {
 
 	// From the backup she signs another request under the same number, without the first's forgetting.
 	restore()
-	_, err := p.trainer.Accept(testkit.Must(testkit.Must(p.draft(0, "forget: [{rows: [3]}]")).Sign()))
+	_, err := p.trainer.Accept(testkit.Must(testkit.Must(p.draft("forget: [{rows: [3]}]")).Sign()))
 	refused(t, err, "leaves out some of that one's forgetting", "after that round")
 	p.round()
 

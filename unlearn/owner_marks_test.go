@@ -27,7 +27,7 @@ func TestAKeylessBackupSeesThatItLacksARequestAndGetsItsRowsBack(t *testing.T) {
 	restore()
 	status, err := p.check(0, nil)
 	undecided(t, err, "old backup", "someone else has her key")
-	_, err = p.draft(0, flip)
+	_, err = p.draft(flip)
 	undecided(t, err, "not relabel")
 	if status.LostBlocks != 1 {
 		t.Errorf("got %+v", status)
@@ -71,7 +71,7 @@ func TestAKeylessTrainerCannotPutHerOffForNothing(t *testing.T) {
 	applied := testkit.Must(p.trainer.gather()).Requests
 	p.round()
 	answer := testkit.Must(p.trainer.Accept(p.sign(0, "forget: [{rows: [2]}]")))
-	testkit.Must(p.check(0, p.reissue(0, answer, func(r *receipt.Receipt) { r.Round, r.Behind = 3, 1 })))
+	testkit.Must(p.check(0, p.reissue(answer, func(r *receipt.Receipt) { r.Round, r.Behind = 3, 1 })))
 
 	// A request that it has applied before is no excuse either.
 	p.roundApplying(applied)

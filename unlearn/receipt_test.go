@@ -208,9 +208,9 @@ func aTrainerThatNeverRunsTheRoundFails(t *testing.T, start starter) {
 	testkit.Fails(t, err, "within 365 days")
 }
 
-// reissue is the trainer's answer to a request, with other terms.
-func (p *project) reissue(owner int, answer Acceptance, spoil func(*receipt.Receipt)) []byte {
-	l, identity := p.trainer.ledger, p.owners[owner].identity
+// reissue is the trainer's answer to the first owner's request, with other terms.
+func (p *project) reissue(answer Acceptance, spoil func(*receipt.Receipt)) []byte {
+	l, identity := p.trainer.ledger, p.owners[0].identity
 	r := testkit.Must(receipt.Parse(l, testkit.Must(sealed.Open(answer.Receipt, identity))))
 	spoil(r)
 	signed := r.Sign(l, p.trainer.signingKey())
@@ -229,11 +229,11 @@ func sheRefusesAReceiptThatPromisesLess(t *testing.T, start starter) {
 		{func(r *receipt.Receipt) { r.Blocks = nil }, "something other"},
 		{func(r *receipt.Receipt) { r.Round = 2 }, "later than her copy"},
 	} {
-		_, err := p.check(0, p.reissue(0, answer, c.spoil))
+		_, err := p.check(0, p.reissue(answer, c.spoil))
 		testkit.Fails(t, err, c.want)
 	}
 	// One for a request that she does not know is kept, and is no reason to wait.
-	testkit.Must(p.check(0, p.reissue(0, answer, func(r *receipt.Receipt) { r.Request, r.Blocks, r.Round = ledger.Hash{}, nil, 2 })))
+	testkit.Must(p.check(0, p.reissue(answer, func(r *receipt.Receipt) { r.Request, r.Blocks, r.Round = ledger.Hash{}, nil, 2 })))
 	p.ignoreRequests()
 	_, err := p.check(0, nil)
 	refused(t, err, "has not taken effect")
@@ -242,7 +242,7 @@ func sheRefusesAReceiptThatPromisesLess(t *testing.T, start starter) {
 func aReceiptGivenInAdvanceExcusesNothing(t *testing.T, start starter) {
 	p := start(t, basicSpec, 4)
 	answer := testkit.Must(p.trainer.Accept(p.sign(0, "forget: [{rows: [1]}]")))
-	_, err := p.check(0, p.reissue(0, answer, func(r *receipt.Receipt) { r.Version, r.Sequence, r.Round, r.Blocks = 1, 2, 1_000_000, nil }))
+	_, err := p.check(0, p.reissue(answer, func(r *receipt.Receipt) { r.Version, r.Sequence, r.Round, r.Blocks = 1, 2, 1_000_000, nil }))
 	if !hasKeys(p.trainer.ledger) {
 		testkit.Fails(t, err, "no due date")
 	}
@@ -261,7 +261,7 @@ func TestAWaiverIsBounded(t *testing.T) {
 
 func TestADraftOutlastsAFailedCheck(t *testing.T) {
 	p := newProject(t, basicSpec, 4)
-	d := testkit.Must(p.draft(0, "forget: [{rows: [1]}]"))
+	d := testkit.Must(p.draft("forget: [{rows: [1]}]"))
 	p.owners[0].Ledger = p.path("nowhere")
 	_, err := p.check(0, nil)
 	testkit.Fails(t, err, "nowhere")
