@@ -32,7 +32,11 @@ func (r *heldOutReport) notes() []string {
 	if r == nil {
 		return []string{"The scores are on the training rows, and so may flatter the model."}
 	}
-	notes := []string{fmt.Sprintf("The scores are on a held-out table of %s.", text.Count(r.Rows, "row"))}
+	return append([]string{fmt.Sprintf("The scores are on a held-out table of %s.", text.Count(r.Rows, "row"))}, r.adjustments()...)
+}
+
+// adjustments says what became of the values that the spec does not provide for.
+func (r *heldOutReport) adjustments() (notes []string) {
 	add := func(n int, noun, format string) {
 		if n > 0 {
 			notes = append(notes, fmt.Sprintf(format, text.Count(n, noun)))

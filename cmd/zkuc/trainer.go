@@ -19,7 +19,8 @@ func trainerCommand(c *console) *cobra.Command {
 	return parent("trainer", "Start a project, take requests, and prove rounds", `  zkuc trainer init trainer --spec spec.yaml --ledger ledger
   zkuc trainer admit trainer enrolment.age
   zkuc trainer round trainer`, trainerInitCommand(c), admitCommand(c), answerCommand(c, false), answerCommand(c, true),
-		roundCommand(c), statusCommand(c), recordCommand(c), dismissCommand(c), trainerPredictCommand(c))
+		roundCommand(c), statusCommand(c), recordCommand(c), dismissCommand(c), trainerPredictCommand(c),
+		exportModelCommand(c, "trainer"), scoreCommand(c, "trainer"))
 }
 
 // trainerAction gets the open folder, and the arguments after it.

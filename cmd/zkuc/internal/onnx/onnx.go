@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/zkuc/zkuc/models"
 )
@@ -36,12 +37,21 @@ type writer struct {
 
 // Export writes one model, or an ensemble whose predictions are averaged as in [models.Learner.Predict].
 func Export(l *models.Learner, ensemble ...[]float64) ([]byte, error) {
+	return export(l, nil, ensemble)
+}
+
+// ExportRound is [Export] for a proved model, whose project and round go into the metadata.
+func ExportRound(l *models.Learner, project string, round int, ensemble ...[]float64) ([]byte, error) {
+	return export(l, []property{{"project", project}, {"round", strconv.Itoa(round)}}, ensemble)
+}
+
+func export(l *models.Learner, origin []property, ensemble [][]float64) ([]byte, error) {
 	spec, size := l.Spec(), len(l.InitialWeights())
 	misfit := func(weights []float64) bool { return len(weights) != size }
 	if spec.Kind == models.Custom || len(ensemble) == 0 || slices.ContainsFunc(ensemble, misfit) {
 		return nil, errors.New("only the weights of this spec's built-in model can be exported")
 	}
-	w := &writer{spec: spec}
+	w := &writer{spec: spec, metadata: origin}
 	x, order := w.features()
 	members := make([]value, len(ensemble))
 	for i, weights := range ensemble {

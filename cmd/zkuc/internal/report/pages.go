@@ -1,6 +1,7 @@
 package report
 
 import (
+	"github.com/zkuc/zkuc/cmd/zkuc/internal/scoring"
 	"github.com/zkuc/zkuc/cmd/zkuc/internal/training"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn"
@@ -53,6 +54,15 @@ func Training(spec *models.Spec, notes []string, runs ...Run) ([]byte, error) {
 		Runs  []Run
 		Chart Chart
 	}{spec, notes, runs, chart})
+}
+
+// Scores is the page of one model's scores. The notes say which model it is, and what was scored.
+func Scores(spec *models.Spec, notes []string, scores *scoring.Report) ([]byte, error) {
+	return render("scored", struct {
+		Model  *models.Spec
+		Notes  []string
+		Scores *scoring.Report
+	}{spec, notes, scores})
 }
 
 // Benchmark is a page with a table and its plots.
