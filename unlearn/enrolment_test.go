@@ -57,10 +57,10 @@ func TestClosedEnrolmentEndsAtTheFirstRound(t *testing.T) {
 	late, more := p.packages(1)[0], testkit.Must(p.add(p.owners[0], p.newRows(1, 9), AddOptions{}))
 	p.round()
 	for _, a := range testkit.Must(p.trainer.AdmitAll([][]byte{late, more})) {
-		testkit.Fails(t, a.Err, "enrolment closed")
+		testkit.Fails(t, a.Err, "enrolment has closed")
 	}
 	forced := p.trainer.ledger.Next(p.trainer.signingKey(), ledger.Body{Enrolment: &p.owners[1].state.Enrolment})
-	testkit.Fails(t, loadLedger(t, p.path("ledger")).Append(forced), "enrolment closed")
+	testkit.Fails(t, loadLedger(t, p.path("ledger")).Append(forced), "enrolment has closed")
 }
 
 func TestOpenEnrolmentTakesAndCountsLateRows(t *testing.T) {

@@ -31,6 +31,9 @@ func (o *Owner) Add(ctx context.Context, read func(*models.Spec) (*models.Data, 
 		return nil, err
 	}
 	l, s := o.ledger, &o.state
+	if err := l.CheckOpen(); err != nil {
+		return nil, err
+	}
 	if !l.Genesis.IsKeyless() {
 		return nil, errors.New("a ledger of version 1 takes one enrolment for each key; for more rows, join from a new folder")
 	}

@@ -17,6 +17,9 @@ import (
 	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
+// ErrEnrolmentClosed marks rows that come after the first round of a project that takes none then.
+var ErrEnrolmentClosed = ledger.ErrClosed
+
 // JoinOptions says how an owner joins.
 type JoinOptions struct {
 	Trust
@@ -39,7 +42,13 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if err != nil {
 		return nil, err
 	}
-	if known, _ := l.Owner(o.secret().Public()); known != nil {
+	known, _ := l.Owner(o.secret().Public())
+	switch err := l.CheckOpen(); {
+	case err != nil && known != nil:
+		return nil, fmt.Errorf("%s: this owner is enrolled already, and %w", o.dir, err)
+	case err != nil:
+		return nil, err
+	case known != nil:
 		advice := "join from a new folder"
 		if l.Genesis.IsKeyless() {
 			advice = "run `zkuc owner add`, with --ledger if this folder holds only her key"

@@ -111,15 +111,8 @@ func (f *auditFlags) checkAttachments(c *console, out *audited) error {
 
 func describeLedger(c *console, r *unlearn.Report) {
 	c.say("Project %q (%.16s), on %s: %s, %s\n", r.Name, r.Project, r.System, text.Count(len(r.Owners), "owner"), text.Count(len(r.Rounds), "round"))
-	rows := [][]string{{"round", "rows", "proofs", "countersigned", "flagged"}}
-	for _, round := range r.Rounds {
-		rows = append(rows, []string{
-			strconv.Itoa(round.Number), strconv.Itoa(round.Rows), strconv.Itoa(round.Proofs),
-			fmt.Sprintf("%d of %d", round.Confirmed, round.Owners), strconv.Itoa(len(round.Flags)),
-		})
-	}
 	if len(r.Rounds) > 0 {
-		c.table(rows)
+		c.table(roundsTable(r))
 	}
 	for _, round := range r.Rounds {
 		describeFlags(c, fmt.Sprintf("Round %d flagged", round.Number), round.Flags)
@@ -137,6 +130,24 @@ func describeLedger(c *console, r *unlearn.Report) {
 	}
 	c.say("Head: %s\n", r.Head)
 	describeWarnings(c, r.Warnings)
+}
+
+func roundsTable(r *unlearn.Report) [][]string {
+	spec, err := models.ParseSpec("the ledger's spec", []byte(r.Spec))
+	detects := err == nil && spec.Detection.Threshold > 0
+	header := []string{"round", "rows", "proofs", "countersigned"}
+	if detects {
+		header = append(header, "flagged")
+	}
+	rows := [][]string{header}
+	for _, round := range r.Rounds {
+		cells := []string{
+			strconv.Itoa(round.Number), strconv.Itoa(round.Rows), strconv.Itoa(round.Proofs),
+			fmt.Sprintf("%d of %d", round.Confirmed, round.Owners), strconv.Itoa(len(round.Flags)),
+		}
+		rows = append(rows, cells[:len(header)])
+	}
+	return rows
 }
 
 func describeWarnings(c *console, warnings []string) {

@@ -2,6 +2,10 @@ package main
 
 import (
 	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -30,6 +34,7 @@ func joinCommand(c *console) *cobra.Command {
 				return err
 			}
 			options.Endorsement = string(signature)
+			unmake := folderUndo(args[0])
 			o, err := unlearn.NewOwner(args[0])
 			if err != nil {
 				return err
@@ -44,6 +49,9 @@ func joinCommand(c *console) *cobra.Command {
 				data, err = flags.read(c, spec, args[2])
 				return data, err
 			}, options)
+			if errors.Is(err, unlearn.ErrEnrolmentClosed) {
+				return errors.Join(err, o.Close(), unmake())
+			}
 			if err != nil {
 				return askRegistrar(c, err, out)
 			}
@@ -65,6 +73,9 @@ func joinCommand(c *console) *cobra.Command {
 				Warnings []string          `json:"warnings"`
 			}{publicKey{o.Key()}, written{out}, reportOf(data), keys, o.Warnings()})
 		})
+	command.Long = "Commits to a table, and writes the package for the trainer.\n\n" +
+		"If you come from another project, join with the table that `zkuc owner export` writes there.\n" +
+		"Your original file still holds all that you had it forget."
 	flags.add(command)
 	trustFlags(command, &options.Trust)
 	endorsementFlag(command, &endorsement)
@@ -72,6 +83,25 @@ func joinCommand(c *console) *cobra.Command {
 	outFlag(command, &out, "the package `file` to write")
 	required(command, "out")
 	return command
+}
+
+// folderUndo returns what takes back the making of an owner's folder. It spares one that holds anything now.
+func folderUndo(dir string) func() error {
+	before, err := os.ReadDir(dir)
+	missing := errors.Is(err, fs.ErrNotExist)
+	if len(before) > 0 || err != nil && !missing {
+		return func() error { return nil }
+	}
+	return func() error {
+		made, err := os.ReadDir(dir)
+		for _, file := range made {
+			err = errors.Join(err, os.Remove(filepath.Join(dir, file.Name())))
+		}
+		if missing {
+			err = errors.Join(err, os.Remove(dir))
+		}
+		return err
+	}
 }
 
 func serveCommand(c *console) *cobra.Command {

@@ -73,13 +73,27 @@ func (l *Ledger) CheckUnendorsed(e *Enrolment) error {
 	return l.checkBlocks(e, known)
 }
 
+// ErrClosed marks an enrolment that comes after the first round of a project that takes none then.
+var ErrClosed = errors.New("enrolment has closed")
+
+// CheckOpen reports whether the project still takes rows.
+func (l *Ledger) CheckOpen() error {
+	open, setting := l.Spec.Protocol.Beacon, "protocol.beacon"
+	if l.Genesis.IsKeyless() {
+		open, setting = l.Spec.Enrolment.Open || l.Spec.Enrolment.Registrar != nil, "protocol.enrolment"
+	}
+	if open || len(l.Rounds) == 0 {
+		return nil
+	}
+	return fmt.Errorf("%w: in this project it closes at the first round, which has run; "+
+		"more rows need a new project, whose %s can keep it open", ErrClosed, setting)
+}
+
 func (l *Ledger) checkMoment(e *Enrolment) error {
-	rule, beacon, late := l.Spec.Enrolment, l.Spec.Protocol.Beacon, len(l.Rounds) > 0
-	switch {
-	case !l.Genesis.IsKeyless() && !beacon && (late || e.Pulse != 0):
-		return errors.New("without a beacon, enrolment names no pulse and closes at the first round")
-	case l.Genesis.IsKeyless() && late && !rule.Open && rule.Registrar == nil:
-		return errors.New("enrolment closed at the first round; later rows need a project whose protocol.enrolment is open, or a registrar's key")
+	if err := l.CheckOpen(); err != nil {
+		return err
+	}
+	switch beacon := l.Spec.Protocol.Beacon; {
 	case !beacon && e.Pulse != 0:
 		return errors.New("without a beacon, an enrolment names no pulse")
 	case beacon && e.Pulse <= l.Latest().Pulse:
