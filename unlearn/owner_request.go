@@ -50,6 +50,8 @@ type Draft struct {
 	LostBlocks int
 	// UnheldRows counts the rows that another copy of her folder added. Only their numbers find them.
 	UnheldRows int
+	// OfferedRows counts the rows that she has added and the trainer has not admitted. No request reaches them yet.
+	OfferedRows int
 
 	owner   *Owner
 	request request
@@ -62,6 +64,8 @@ type DraftOptions struct {
 	Mask func(*models.Data) (*models.Data, error)
 	// Flagged also forgets her rows that any round flagged.
 	Flagged bool
+	// Leave forgets all her rows, also those that her folder does not hold.
+	Leave bool
 }
 
 // Draft prepares a request, for her to look over and sign.
@@ -136,6 +140,11 @@ func (o *Owner) draftWith(me *ledger.Owner, options DraftOptions) (d *Draft, err
 		rows[i] = data.Row(i)
 		rows[i].Masks = withForgetting(rows[i].Masks, before.Masks)
 	}
+	if options.Leave {
+		if err := dropAll(o.ledger.Spec, rows); err != nil {
+			return nil, err
+		}
+	}
 	if err := o.state.refuseBlindRelabelling(rows); err != nil {
 		return nil, err
 	}
@@ -146,6 +155,7 @@ func (o *Owner) draft(me *ledger.Owner, rows []models.Row) (*Draft, error) {
 	l, s := o.ledger, &o.state
 	next := len(l.Rounds) + 1
 	d := &Draft{Federated: l.Spec.Protocol.Federated, LostBlocks: len(s.Lost), UnheldRows: s.unheldRows(), owner: o, wanted: s.wantedAfter(rows)}
+	d.OfferedRows = s.offeredRows()
 	d.request = request{Version: receipt.Version, Owner: me.Owner, Sequence: len(s.Requests) + 1, Round: next, Lost: s.lostBlocks()}
 	first := 0
 	for block, state := range s.States {

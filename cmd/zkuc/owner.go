@@ -24,7 +24,8 @@ const shownChanges = 25
 func ownerCommand(c *console) *cobra.Command {
 	return parent("owner", "Enrol your rows, withdraw some, and check that it happened", `  zkuc owner join me ledger table.csv -o enrolment.age
   zkuc owner request me request.yaml -o request.age
-  zkuc owner check me`, ownerInitCommand(c), joinCommand(c), addCommand(c), requestCommand(c), ownerCheckCommand(c), confirmCommand(c), serveCommand(c))
+  zkuc owner check me`, ownerInitCommand(c), joinCommand(c), addCommand(c), requestCommand(c), ownerCheckCommand(c), confirmCommand(c), serveCommand(c),
+		leaveCommand(c), ownerExportCommand(c))
 }
 
 // ownerAction gets the open folder, and the arguments after it.
@@ -76,47 +77,59 @@ func requestCommand(c *console) *cobra.Command {
 		if err := spareInputs([]string{f.out}, args...); err != nil {
 			return err
 		}
-		draft, err := o.Draft(context.Background(), unlearn.DraftOptions{Mask: mask, Flagged: f.flagged})
-		if err != nil {
-			return err
-		}
-		if f.out == "" && !draft.Federated {
-			return errors.New("name the file for the trainer with -o")
-		}
-		if draft.Federated {
-			c.warn("%s", federationWarning)
-		}
-		if draft.LostBlocks > 0 {
-			c.warn("this folder is older than %s of yours, so the list may hold what is already forgotten; the trainer's answer brings it up to date", text.Count(draft.LostBlocks, "block"))
-		}
-		if draft.UnheldRows > 0 {
-			c.warn("this folder does not hold %s that you added; no id or label finds those, so name them by number", text.Count(draft.UnheldRows, "row"))
-		}
-		if err := f.agree(c, draft.Changes); err != nil {
-			return err
-		}
-		message, err := draft.Sign()
-		if err != nil {
-			return err
-		}
-		if draft.Federated {
-			c.say("Signed. `zkuc owner serve` applies it in the next round.\n")
-		} else if err := files.Write(f.out, message, files.Secret); err != nil {
-			return fmt.Errorf("%w; run the command again", err)
-		} else {
-			c.say("%s: signed. Send it to the trainer, and ask for the receipt.\n", f.out)
-		}
-		return result(c, struct {
-			written
-			Changes []unlearn.Change `json:"changes"`
-		}{written{f.out}, draft.Changes})
+		return f.ask(c, o, unlearn.DraftOptions{Mask: mask, Flagged: f.flagged})
 	})
 	command.Long = "Shows what a request would do, and signs it once you agree. It includes whatever your earlier\nrequests still have pending, so without a request file it writes that again."
-	outFlag(command, &f.out, "the `file` for the trainer")
+	f.add(command)
 	command.Flags().BoolVar(&f.flagged, "flagged", false, "forget your rows that any round flagged")
+	return command
+}
+
+func (f *requestFlags) add(command *cobra.Command) {
+	outFlag(command, &f.out, "the `file` for the trainer")
 	command.Flags().BoolVarP(&f.yes, "yes", "y", false, "sign without asking")
 	command.Flags().BoolVar(&f.all, "all", false, "show every row that changes")
-	return command
+}
+
+// ask drafts a request, shows it, and signs it once she agrees.
+func (f *requestFlags) ask(c *console, o *unlearn.Owner, options unlearn.DraftOptions) error {
+	draft, err := o.Draft(context.Background(), options)
+	if err != nil {
+		return err
+	}
+	if f.out == "" && !draft.Federated {
+		return errors.New("name the file for the trainer with -o")
+	}
+	if draft.Federated {
+		c.warn("%s", federationWarning)
+	}
+	if draft.LostBlocks > 0 {
+		c.warn("this folder is older than %s of yours, so the list may hold what is already forgotten; the trainer's answer brings it up to date", text.Count(draft.LostBlocks, "block"))
+	}
+	if draft.UnheldRows > 0 && !options.Leave {
+		c.warn("this folder does not hold %s that you added; no id or label finds those, so name them by number", text.Count(draft.UnheldRows, "row"))
+	}
+	if draft.OfferedRows > 0 && options.Leave {
+		c.warn("this leaves out %s that you added and the trainer has not admitted; if it still does, run this again", text.Count(draft.OfferedRows, "row"))
+	}
+	if err := f.agree(c, draft.Changes); err != nil {
+		return err
+	}
+	message, err := draft.Sign()
+	if err != nil {
+		return err
+	}
+	if draft.Federated {
+		c.say("Signed. `zkuc owner serve` applies it in the next round.\n")
+	} else if err := files.Write(f.out, message, files.Secret); err != nil {
+		return fmt.Errorf("%w; run the command again", err)
+	} else {
+		c.say("%s: signed. Send it to the trainer, and ask for the receipt.\n", f.out)
+	}
+	return result(c, struct {
+		written
+		Changes []unlearn.Change `json:"changes"`
+	}{written{f.out}, draft.Changes})
 }
 
 func (f *requestFlags) agree(c *console, changes []unlearn.Change) error {

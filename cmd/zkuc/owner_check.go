@@ -64,7 +64,9 @@ func describeOwner(c *console, s *unlearn.OwnerStatus, passed bool) {
 		return
 	}
 	c.say("After %s, of your %s: %d dropped, and %s masked in the rest.\n", text.Count(s.Rounds, "round"), text.Count(s.Rows, "row"), len(s.Dropped), text.Count(s.MaskedCells, "cell"))
-	if s.LostBlocks > 0 {
+	if len(s.Dropped) == s.Rows {
+		c.say("None of your rows is left in training.\n")
+	} else if s.LostBlocks > 0 {
 		c.say("That leaves out what happened to %s after this folder was last up to date.\n", text.Count(s.LostBlocks, "block"))
 	}
 	switch {
