@@ -79,6 +79,8 @@ type Protocol struct {
 	Shards, Slices int
 	Federated      bool
 	Beacon         bool
+	// Amendments lets the trainer of a ledger of version 2 change the model and its training.
+	Amendments bool
 }
 
 // Enrolment says who may enrol rows on a ledger of version 2. The zero value closes at the first round.

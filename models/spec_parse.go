@@ -188,11 +188,12 @@ func (s *Spec) parseProtocol(n yamldoc.Node) {
 	if !n.Given() {
 		return
 	}
-	keys := n.Map("block_rows", "shards", "slices", "federated", "beacon", "enrolment")
+	keys := n.Map("block_rows", "shards", "slices", "federated", "beacon", "enrolment", "amendments")
 	s.parseEnrolment(keys["enrolment"])
 	p.BlockRows = keys["block_rows"].IntOr(p.BlockRows, 1, maxBatch)
 	p.Shards, p.Slices = keys["shards"].IntOr(1, 1, 64), keys["slices"].IntOr(1, 1, 64)
 	p.Federated = keys["federated"].Given() && keys["federated"].Bool()
+	p.Amendments = keys["amendments"].Given() && keys["amendments"].Bool()
 	p.Beacon = keys["beacon"].Given() && keys["beacon"].OneOf("quicknet", "none") == "quicknet"
 	if p.Federated && (s.Optimizer != BGD || p.Shards*p.Slices > 1 || p.Beacon) {
 		keys["federated"].Failf("federation needs optimizer bgd, since a small batch's gradient gives its rows away, and has no shards, slices or beacon")

@@ -1,6 +1,7 @@
 // Package unlearn is verifiable unlearning among three roles that share only a public ledger and
 // the encrypted files that they send each other. An [Owner] enrols rows and later withdraws or
 // relabels some. A [Trainer] retrains from the start and proves it. Anyone can [Audit].
+// A [Custodian] is the trainer and the only owner at once, and gives its customers certificates.
 //
 // docs/protocol.md specifies the protocol, and docs/security.md what it does not prove.
 package unlearn
@@ -10,6 +11,7 @@ import (
 
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/unlearn/internal/audit"
+	"github.com/zkuc/zkuc/unlearn/internal/certificate"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -32,8 +34,10 @@ type AuditOptions struct {
 	RequireConfirmations bool
 	// Head is the hash, in hex, of an entry seen earlier. A ledger without it has been forked or
 	// rolled back.
-	Head     string
-	Progress Progress
+	Head string
+	// Certificates holds the files that [Report.CheckCertificate] will be given, since the audit must keep their rows.
+	Certificates [][]byte
+	Progress     Progress
 }
 
 // LateEnrolment is an owner who enrolled when the trainer may have read a request.
@@ -47,6 +51,7 @@ func Audit(ctx context.Context, location string, options AuditOptions) (*Report,
 		return nil, err
 	}
 	r := newReport(l)
+	r.refused = err != nil
 	if keys.Level != "" {
 		r.Keys = keyReportOf(keys.Report)
 	}
@@ -56,6 +61,9 @@ func Audit(ctx context.Context, location string, options AuditOptions) (*Report,
 // auditAndJudge returns the ledger as far as it held, and an empty record unless it came to the keys.
 func auditAndJudge(ctx context.Context, location string, options AuditOptions) (*ledger.Ledger, keyRecord, error) {
 	l := audit.NewLedger()
+	for _, file := range options.Certificates {
+		certificate.Watch(l, file)
+	}
 	demands := audit.Demands{Head: options.Head, Confirmations: options.RequireConfirmations}
 	if err := audit.Run(ctx, l, location, demands, options.Progress); err != nil {
 		return l, keyRecord{}, err

@@ -71,7 +71,7 @@ func TestOpenEnrolmentTakesAndCountsLateRows(t *testing.T) {
 	testkit.Must(p.trainer.Admit(first))
 	testkit.Must(p.trainer.Admit(again))
 	_, err := p.add(o, more, AddOptions{})
-	testkit.Fails(t, err, "from her row 4")
+	testkit.Fails(t, err, "from row 4")
 	replayed := p.trainer.ledger.Next(p.trainer.signingKey(), ledger.Body{Enrolment: p.trainer.ledger.Owners[0].Parts[1].Enrolment})
 	testkit.Fails(t, loadLedger(t, p.path("ledger")).Append(replayed), "comes too late")
 

@@ -33,7 +33,7 @@ func (p *project) keylessAttempt() *keylessprover.Attempt {
 	if p.trainer.Spec().Protocol.Beacon {
 		options.Pulses = testkit.ReadShared(p, "formats", "drand", "quicknet.json")
 	}
-	return testkit.Must(p.trainer.plan(options)).(*keylessprover.Attempt)
+	return testkit.Must(p.trainer.plan(options, nil)).(*keylessprover.Attempt)
 }
 
 // matchesPlainKeylessTraining holds an unsharded project's latest model to models.Train, on the original

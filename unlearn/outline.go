@@ -22,34 +22,43 @@ type outline struct {
 func outlineOf(l *ledger.Ledger, block int, rows []models.Row) outline {
 	o := outline{Block: block}
 	for _, row := range rows {
-		bits := map[string][]bool{}
-		for _, rule := range l.Learner.Rules() {
-			switch {
-			case rule.Name == models.ClassMask:
-				bits[rule.Name] = labelBits(row)
-			case row.Masks[rule.Name] != nil:
-				bits[rule.Name] = row.Masks[rule.Name]
-			default:
-				bits[rule.Name] = slices.Repeat([]bool{!row.Absent}, rule.Bits)
-			}
-		}
-		o.Rows = append(o.Rows, bits)
+		o.Rows = append(o.Rows, bitsOf(l, row))
 	}
 	return o
+}
+
+// bitsOf is one row of an outline.
+func bitsOf(l *ledger.Ledger, row models.Row) map[string][]bool {
+	bits := map[string][]bool{}
+	for _, rule := range l.Learner.Rules() {
+		switch {
+		case rule.Name == models.ClassMask:
+			bits[rule.Name] = labelBits(row)
+		case row.Masks[rule.Name] != nil:
+			bits[rule.Name] = row.Masks[rule.Name]
+		default:
+			bits[rule.Name] = slices.Repeat([]bool{!row.Absent}, rule.Bits)
+		}
+	}
+	return bits
 }
 
 // from returns the masks that take older rows to the outline. Whoever wrote it is not trusted:
 // the result counts only if it opens a commitment on the ledger.
 func (o *outline) from(older []models.Row) (r scheme.Request) {
 	for i, bits := range o.Rows[:min(len(o.Rows), len(older))] {
-		masks := maps.Clone(bits)
-		delete(masks, models.ClassMask)
-		if labels := bits[models.ClassMask]; labels != nil && !drops(masks) {
-			masks[models.ClassMask] = xor(labels, labelBits(older[i]))
-		}
-		r.Masks = append(r.Masks, masks)
+		r.Masks = append(r.Masks, masksToward(bits, older[i]))
 	}
 	return r
+}
+
+func masksToward(bits map[string][]bool, older models.Row) map[string][]bool {
+	masks := maps.Clone(bits)
+	delete(masks, models.ClassMask)
+	if labels := bits[models.ClassMask]; labels != nil && !drops(masks) {
+		masks[models.ClassMask] = xor(labels, labelBits(older))
+	}
+	return masks
 }
 
 // drops reports whether masks leave nothing of a row.

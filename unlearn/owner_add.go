@@ -45,7 +45,7 @@ func (o *Owner) Add(ctx context.Context, read func(*models.Spec) (*models.Data, 
 	if err != nil {
 		return nil, err
 	}
-	if err := s.refuseRepeats(me, table); err != nil {
+	if err := refuseRepeats(me, s.pendingRows(), table); err != nil {
 		return nil, err
 	}
 	for _, offer := range s.Offered {

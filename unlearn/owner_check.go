@@ -10,6 +10,7 @@ import (
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
@@ -39,6 +40,8 @@ type OwnerStatus struct {
 	Flags []Flag `json:"flags"`
 	// LateEnrolments lists the other owners who enrolled after a round, or after a request of hers.
 	LateEnrolments []SeenEnrolment `json:"late_enrolments"`
+	// Amendments lists the trainer's changes to the model and its training.
+	Amendments []Amendment `json:"amendments"`
 	// Dismissed means that the trainer took her off the ledger before any round used her rows.
 	Dismissed bool `json:"dismissed"`
 	// LostBlocks counts those that a request which this folder does not hold has changed. For
@@ -116,7 +119,7 @@ func (o *Owner) status(me *ledger.Owner, held []heldReceipt) (*OwnerStatus, erro
 		return nil, err
 	}
 	s := &OwnerStatus{
-		Keys: keys, Warnings: o.Warnings(),
+		Keys: keys, Warnings: o.Warnings(), Amendments: audit.Amendments(l),
 		Enrolled: me != nil, Dismissed: l.WasDismissed(o.state.Enrolment.Owner), Rounds: len(l.Rounds), Head: fmt.Sprintf("%x", l.Last()),
 		Rows: len(o.state.IDs), Requests: len(o.state.Requests), LostBlocks: len(o.state.Lost), Flags: o.flags(),
 		LateEnrolments: o.lateEnrolments(), Dropped: []int{}, Pending: []Change{}, Receipts: []ReceiptStatus{},

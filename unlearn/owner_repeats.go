@@ -48,24 +48,30 @@ func likeness(id string, row models.Row) string {
 	return string(codec.Encode(func(c *codec.Codec) { scheme.DescribeValues(c, &row.Features) }))
 }
 
-// refuseRepeats refuses a table that she has enrolled before, and a row under the id of a dropped one.
-func (s *ownerState) refuseRepeats(me *ledger.Owner, table committedTable) error {
-	held, offered, first := s.pendingRows(), table.rows(), 0
+// refuseRepeats refuses a table that is enrolled already, and a row that has the id of a dropped one, or
+// the id and the values of a kept one.
+func refuseRepeats(me *ledger.Owner, held []models.Row, table committedTable) error {
+	offered, first := table.rows(), 0
 	for _, part := range me.Parts {
 		if stemsFrom(held[first:][:part.Rows()], offered, table.IDs) {
-			return fmt.Errorf("this table is on the ledger already, from her row %d; give only new rows", first+1)
+			return fmt.Errorf("this table is on the ledger already, from row %d on; give only new rows", first+1)
 		}
 		first += part.Rows()
 	}
-	dropped := map[string]int{}
+	byID := map[string][]int{}
 	for i, row := range held {
-		if row.ID != "" && (row.Absent || drops(row.Masks)) {
-			dropped[row.ID] = i + 1
+		if row.ID != "" {
+			byID[row.ID] = append(byID[row.ID], i)
 		}
 	}
 	for i, id := range table.IDs {
-		if dropped[id] > 0 {
-			return fmt.Errorf("row %d has the id of her row %d, which is dropped, and would bring it back; leave it out, or give it a new id", i+1, dropped[id])
+		for _, at := range byID[id] {
+			switch {
+			case held[at].Absent || drops(held[at].Masks):
+				return fmt.Errorf("row %d has the id of enrolled row %d, which is dropped, and would bring it back; leave it out, or give it a new id", i+1, at+1)
+			case stemsFrom(held[at:at+1], offered[i:i+1], table.IDs[i:i+1]):
+				return fmt.Errorf("row %d has the id and the values of enrolled row %d; give only new rows", i+1, at+1)
+			}
 		}
 	}
 	return nil
@@ -78,7 +84,7 @@ func stemsFrom(held, offered []models.Row, ids []string) bool {
 	}
 	compared := false
 	for i, row := range held {
-		if row.ID != ids[i] {
+		if !row.Absent && row.ID != ids[i] {
 			return false
 		}
 		for j, value := range row.Features {

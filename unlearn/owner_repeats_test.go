@@ -18,8 +18,8 @@ func TestAddingDoesNotBringAForgottenRowBack(t *testing.T) {
 	p.ask(0, "forget: [{rows: [3]}, {rows: [4], features: [u]}]")
 	p.round()
 	_, err = p.add(o, more[:2], AddOptions{})
-	testkit.Fails(t, err, "on the ledger already, from her row 3")
+	testkit.Fails(t, err, "on the ledger already, from row 3")
 	_, err = p.add(o, more, AddOptions{})
-	testkit.Fails(t, err, "row 1 has the id of her row 3")
+	testkit.Fails(t, err, "row 1 has the id of enrolled row 3")
 	testkit.Must(p.trainer.Admit(testkit.Must(p.add(o, more[2:], AddOptions{}))))
 }

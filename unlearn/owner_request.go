@@ -236,7 +236,12 @@ func (d *Draft) Sign() ([]byte, error) {
 	if err := o.save(); err != nil || d.Federated {
 		return nil, err
 	}
-	message, err := sealed.To(ownerSign(o.secret(), codec.Encode(r.describer(l))), l.Genesis.Recipient)
+	return o.send(&r)
+}
+
+// send makes the file for the trainer.
+func (o *Owner) send(r *request) ([]byte, error) {
+	message, err := sealed.To(ownerSign(o.secret(), codec.Encode(r.describer(o.ledger))), o.ledger.Genesis.Recipient)
 	if err != nil {
 		return nil, fmt.Errorf("the genesis: %w", err)
 	}

@@ -95,7 +95,7 @@ func newProjectOn(t testing.TB, target backend.Target, specText []byte, counts .
 
 // attempt is the next round as an honest trainer would plan it.
 func (p *project) attempt() *prover.Attempt {
-	return testkit.Must(p.trainer.plan(RoundOptions{})).(*prover.Attempt)
+	return testkit.Must(p.trainer.plan(RoundOptions{}, nil)).(*prover.Attempt)
 }
 
 func (p *project) model() *keyed.Model { return p.trainer.state.Model.(*keyed.Model) }

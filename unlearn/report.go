@@ -21,7 +21,9 @@ type Report struct {
 	Keys    KeyReport     `json:"keys"`
 	Owners  []OwnerReport `json:"owners"`
 	Rounds  []RoundReport `json:"rounds"`
-	Spec    string        `json:"spec"`
+	// Spec is the one in force, after any Amendments.
+	Spec       string      `json:"spec"`
+	Amendments []Amendment `json:"amendments"`
 	// LateEnrolments lists the owners who enrolled after a round. Dismissed lists those whom the
 	// trainer took off the ledger before any round used their rows.
 	LateEnrolments []LateEnrolment `json:"late_enrolments"`
@@ -29,7 +31,8 @@ type Report struct {
 	// Warnings says what a pass does not rule out in this project, apart from its keys.
 	Warnings []string `json:"warnings"`
 
-	ledger *ledger.Ledger
+	ledger  *ledger.Ledger
+	refused bool
 }
 
 // OwnerReport is all that the ledger shows of an owner.
@@ -66,7 +69,7 @@ type Flag struct {
 func newReport(l *ledger.Ledger) *Report {
 	r := &Report{
 		Project: fmt.Sprintf("%x", l.Project), Name: l.Spec.Name, Head: fmt.Sprintf("%x", l.Last()), Entries: len(l.Hashes),
-		System: l.Scheme.System(), Spec: l.Genesis.Spec, Keys: keyReportOf(unconfirmed(l)), Owners: []OwnerReport{}, Rounds: []RoundReport{}, ledger: l,
+		System: l.Scheme.System(), Spec: l.Spec.Text(), Keys: keyReportOf(unconfirmed(l)), Owners: []OwnerReport{}, Rounds: []RoundReport{}, ledger: l,
 	}
 	for _, o := range l.Owners {
 		owner := OwnerReport{Key: fmt.Sprintf("%x", o.Owner), Rows: o.Rows(), Blocks: len(o.Blocks)}
@@ -79,7 +82,7 @@ func newReport(l *ledger.Ledger) *Report {
 		r.Rounds = append(r.Rounds, roundReport(outcome))
 	}
 	r.LateEnrolments, r.Dismissed = audit.LateEnrolments(l), audit.Dismissals(l)
-	r.Warnings = audit.Warnings(l)
+	r.Amendments, r.Warnings = audit.Amendments(l), audit.Warnings(l)
 	return r
 }
 

@@ -36,7 +36,7 @@ type Trainer struct {
 	// at most 365.
 	DueWithin time.Duration
 	// LargeRounds allows rounds of up to 1 GiB on the ledger, in place of 256 MiB. The first release
-	// of zkuc cannot read those.
+	// of zkuc cannot read those. Ledger version 2, which it cannot read at all, always allows them.
 	LargeRounds bool
 
 	spec      *models.Spec
@@ -45,6 +45,8 @@ type Trainer struct {
 	prover    scheme.Prover
 	state     trainerState
 	now       func() time.Time
+	// custodial marks a custodian's folder, whose certificates a plain trainer would break.
+	custodial bool
 }
 
 // trainerState is everything secret that lasts from one round to the next.
@@ -95,6 +97,7 @@ func OpenTrainer(dir string) (*Trainer, error) {
 		return nil, err
 	}
 	t := &Trainer{folder: f, ledger: audit.NewLedger(), now: time.Now}
+	t.custodial = files.Exists(t.path(custodyFile))
 	if err := t.load(); err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
@@ -138,6 +141,14 @@ func (t *Trainer) usable() error {
 		return errors.New("an earlier write failed; open the trainer's folder again")
 	}
 	return nil
+}
+
+// plain is usable for the work that a custodian must do in its own way.
+func (t *Trainer) plain() error {
+	if t.custodial {
+		return fmt.Errorf("%s: is a custodian's folder; use `zkuc custodian`, which keeps its certificates' promises", t.dir)
+	}
+	return t.usable()
 }
 
 // TrainerStatus describes a project.

@@ -103,10 +103,24 @@ type Acceptance struct {
 
 // Accept stores a request for the next round, and signs a receipt. An unfinished round will start again.
 // On ledger version 2, a second request that cannot replace the first gets the next free round.
-func (t *Trainer) Accept(message []byte) (Acceptance, error) { return t.answer(message, false) }
+func (t *Trainer) Accept(message []byte) (Acceptance, error) { return t.answerOwner(message, false) }
 
 // Decline is [Trainer.Accept] without the request's relabelling. Forgetting cannot be declined.
-func (t *Trainer) Decline(message []byte) (Acceptance, error) { return t.answer(message, true) }
+func (t *Trainer) Decline(message []byte) (Acceptance, error) { return t.answerOwner(message, true) }
+
+func (t *Trainer) answerOwner(message []byte, decline bool) (Acceptance, error) {
+	if err := errors.Join(t.plain(), t.checkDueWithin()); err != nil {
+		return Acceptance{}, err
+	}
+	return t.answer(message, decline)
+}
+
+func (t *Trainer) checkDueWithin() error {
+	if t.DueWithin < 0 || t.DueWithin > longestDue {
+		return errors.New("a promise must be due within 365 days; give a shorter time")
+	}
+	return nil
+}
 
 func (t *Trainer) answer(message []byte, decline bool) (Acceptance, error) {
 	r, err := t.receiveRequest(message)
@@ -139,12 +153,6 @@ func (t *Trainer) answer(message []byte, decline bool) (Acceptance, error) {
 
 // receiveRequest returns a request whose forgetting can be proved.
 func (t *Trainer) receiveRequest(message []byte) (*request, error) {
-	if err := t.usable(); err != nil {
-		return nil, err
-	}
-	if t.DueWithin < 0 || t.DueWithin > longestDue {
-		return nil, errors.New("a receipt must be due within 365 days; give a shorter time")
-	}
 	l, r := t.ledger, new(request)
 	plain, err := t.receive(message, r.describer(l))
 	if err != nil {

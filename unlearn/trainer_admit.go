@@ -36,9 +36,13 @@ type Admission struct {
 // AdmitAll is [Trainer.Admit] for many packages, in one atomic step. A package that is refused does
 // not hold up the others. After an error, keep all the packages, and give them again.
 func (t *Trainer) AdmitAll(messages [][]byte) ([]Admission, error) {
-	if err := t.usable(); err != nil {
+	if err := t.plain(); err != nil {
 		return nil, err
 	}
+	return t.admit(messages...)
+}
+
+func (t *Trainer) admit(messages ...[]byte) ([]Admission, error) {
 	b, err := t.newIntake()
 	if err != nil {
 		return nil, err
@@ -178,7 +182,7 @@ func (t *Trainer) checkNotStuck() error {
 // the way on when her enrolment keeps a round from running. Every audit lists it. The key is in
 // hex, and its first 12 digits are enough.
 func (t *Trainer) Dismiss(key string) (OwnerReport, error) {
-	if err := t.usable(); err != nil {
+	if err := t.plain(); err != nil {
 		return OwnerReport{}, err
 	}
 	var found []int

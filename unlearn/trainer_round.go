@@ -52,10 +52,15 @@ type RoundResult struct {
 // Round applies the accepted requests, retrains, proves it, publishes the round, and erases what
 // came before. If it is interrupted, the next call goes on where it stopped.
 func (t *Trainer) Round(ctx context.Context, options RoundOptions) (RoundResult, error) {
-	if err := t.usable(); err != nil {
+	if err := t.plain(); err != nil {
 		return RoundResult{}, err
 	}
-	attempt, err := t.plan(options)
+	return t.round(ctx, options, nil)
+}
+
+// round gives some blocks the seeds that certificates have promised.
+func (t *Trainer) round(ctx context.Context, options RoundOptions, seeds map[int][32]byte) (RoundResult, error) {
+	attempt, err := t.plan(options, seeds)
 	if err != nil {
 		return RoundResult{}, err
 	}
@@ -84,7 +89,7 @@ func (t *Trainer) prove(ctx context.Context, attempt scheme.Attempt, options Rou
 	return attempt.Prove(ctx, j, options.proving())
 }
 
-func (t *Trainer) plan(options RoundOptions) (scheme.Attempt, error) {
+func (t *Trainer) plan(options RoundOptions, seeds map[int][32]byte) (scheme.Attempt, error) {
 	w, err := t.gather()
 	if err != nil {
 		return nil, err
@@ -92,7 +97,7 @@ func (t *Trainer) plan(options RoundOptions) (scheme.Attempt, error) {
 	if err := t.checkSize(w.Dropped, nil, "to shrink it, dismiss owners who have just enrolled"); err != nil {
 		return nil, err
 	}
-	w.Full, w.VRFSecret = options.Full, t.derive("vrf-key")
+	w.Full, w.Seeds, w.VRFSecret = options.Full, seeds, t.derive("vrf-key")
 	if w.Pulse, err = t.findPulse(options.Pulses); err != nil {
 		return nil, err
 	}

@@ -27,12 +27,15 @@ func (t *Trainer) countDropped(requests map[eddsa.PublicKey]*accepted) (int, err
 // checkSize refuses a round that auditors would not read, before it is promised or proved. The
 // advice says how the caller's user can make it smaller.
 func (t *Trainer) checkSize(dropped int, joining *ledger.Enrolment, advice string) error {
-	size := t.ledger.Scheme.RoundBytes(dropped, joining)
+	return t.checkBytes(t.ledger.Scheme.RoundBytes(dropped, joining), advice)
+}
+
+func (t *Trainer) checkBytes(size int, advice string) error {
 	switch {
 	case size > ledger.MaxEntryBytes:
 		return fmt.Errorf("the next round would take %d MiB of the ledger, and the limit is %d; %s, or start a new project with a larger batch, steps_per_proof or page_rows, or fewer epochs",
 			size>>20, ledger.MaxEntryBytes>>20, advice)
-	case size > ledger.PortableEntryBytes && !t.LargeRounds:
+	case size > ledger.PortableEntryBytes && !t.LargeRounds && hasKeys(t.ledger):
 		return fmt.Errorf("the next round would take %d MiB of the ledger, and the first release of zkuc reads only %d; %s, or pass --large-rounds and have owners and auditors upgrade",
 			size>>20, ledger.PortableEntryBytes>>20, advice)
 	}

@@ -18,15 +18,16 @@ import (
 
 type auditFlags struct {
 	unlearn.AuditOptions
-	html, receipt, waiver, prediction string
+	html, receipt, waiver, prediction, certificate string
 }
 
 type audited struct {
 	outcome
 	*unlearn.Report
-	Receipt    string      `json:"receipt,omitempty"`
-	Prediction *prediction `json:"prediction,omitempty"`
-	Seconds    float64     `json:"audit_seconds"`
+	Receipt     string                     `json:"receipt,omitempty"`
+	Prediction  *prediction                `json:"prediction,omitempty"`
+	Certificate *unlearn.CertificateReport `json:"certificate,omitempty"`
+	Seconds     float64                    `json:"audit_seconds"`
 }
 
 func auditCommand(c *console) *cobra.Command {
@@ -34,8 +35,12 @@ func auditCommand(c *console) *cobra.Command {
 	command := c.command("audit LEDGER", "Check a ledger, from a folder or a static URL", `  zkuc audit ledger
   zkuc audit ledger --ptau ppot_0080_15.ptau --transcript transcript --contribution RECEIPT --strict
   zkuc audit https://example.org/ledger --html audit.html
+  zkuc audit ledger --certificate 1234.certificate
   zkuc audit ledger --prediction prediction.json`, 1, 1, func(args []string) error {
-		if err := spareInputs([]string{f.html}, f.receipt, f.waiver, f.prediction, f.PowersOfTau, f.Transcript); err != nil {
+		if err := spareInputs([]string{f.html}, f.receipt, f.waiver, f.prediction, f.certificate, f.PowersOfTau, f.Transcript); err != nil {
+			return err
+		}
+		if err := f.readCertificate(); err != nil {
 			return err
 		}
 		start := time.Now()
@@ -47,6 +52,9 @@ func auditCommand(c *console) *cobra.Command {
 		}
 		if err == nil {
 			err = f.checkAttachments(c, &out)
+		}
+		if err == nil {
+			err = f.checkCertificate(c, &out)
 		}
 		if !isVerdict(err) {
 			return err
@@ -67,6 +75,7 @@ func auditCommand(c *console) *cobra.Command {
 	flags.StringVar(&f.receipt, "receipt", "", "hold the trainer to this receipt `file` from an owner's folder")
 	flags.StringVar(&f.waiver, "waiver", "", "the trainer's `file` that shows that she replaced that request")
 	flags.StringVar(&f.prediction, "prediction", "", "check this `file` from the trainer against the latest model")
+	flags.StringVar(&f.certificate, "certificate", "", "check this `file`, which a custodian gave to a customer")
 	flags.StringVar(&f.html, "html", "", "write a page in plain words to this `file`")
 	return command
 }
@@ -128,6 +137,7 @@ func describeLedger(c *console, r *unlearn.Report) {
 	for _, e := range r.Dismissed {
 		c.say("Dismissed: owner %.12s with %s.\n", e.Owner, text.Count(e.Rows, "row"))
 	}
+	describeAmendments(c, r.Amendments...)
 	c.say("Head: %s\n", r.Head)
 	describeWarnings(c, r.Warnings)
 }

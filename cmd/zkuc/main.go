@@ -69,7 +69,7 @@ Exit status: 0 for success, 1 for a check or proof that fails, 2 for bad usage o
 			compileCommand(c), inspectCommand(c), checkCommand(c), witnessCommand(c), setupCommand(c), ceremonyCommand(c),
 			proveCommand(c), verifyCommand(c), exportCommand(c), benchCommand(c),
 		}},
-		{"Unlearning:", []*cobra.Command{ownerCommand(c), trainerCommand(c), registrarCommand(c), auditCommand(c), workerCommand(c)}},
+		{"Unlearning:", []*cobra.Command{custodianCommand(c), ownerCommand(c), trainerCommand(c), registrarCommand(c), auditCommand(c), workerCommand(c)}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, command := range group.commands {

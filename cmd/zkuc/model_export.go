@@ -36,7 +36,7 @@ func latestModel(t *unlearn.Trainer) (*provedModel, error) {
 	if err != nil {
 		return nil, err
 	}
-	learner, err := models.New(t.Spec(), models.Options{})
+	learner, err := models.New(t.ModelSpec(), models.Options{})
 	if err != nil {
 		return nil, err
 	}

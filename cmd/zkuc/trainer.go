@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -19,7 +18,7 @@ func trainerCommand(c *console) *cobra.Command {
 	return parent("trainer", "Start a project, take requests, and prove rounds", `  zkuc trainer init trainer --spec spec.yaml --ledger ledger
   zkuc trainer admit trainer enrolment.age
   zkuc trainer round trainer`, trainerInitCommand(c), admitCommand(c), answerCommand(c, false), answerCommand(c, true),
-		roundCommand(c), statusCommand(c), recordCommand(c), dismissCommand(c), trainerPredictCommand(c),
+		roundCommand(c), statusCommand(c), recordCommand(c), dismissCommand(c), amendCommand(c, "trainer"), trainerPredictCommand(c),
 		exportModelCommand(c, "trainer"), scoreCommand(c, "trainer"))
 }
 
@@ -102,48 +101,6 @@ func refuseKeyless(keys string) error {
 	return nil
 }
 
-func roundCommand(c *console) *cobra.Command {
-	var options unlearn.RoundOptions
-	var queue queueFlags
-	var pulse string
-	command := sizedAction(c, "round DIR", "Apply the requests, retrain, prove it, and erase what came before", `  zkuc trainer round trainer
-  zkuc trainer round trainer --queue postgres://zkuc@db/zkuc --worker age1...
-  zkuc trainer round trainer --pulse pulse.json`, 1, 1, func(t *unlearn.Trainer, _ []string) (err error) {
-		if options.Pulses, err = readOptional(pulse, files.MaxJSONBytes); err != nil {
-			return err
-		}
-		ctx, stop := interruptible()
-		defer stop()
-		collectSooner()
-		start := time.Now()
-		options.Queue, options.Progress = queue.queue(c), c.begin("proofs")
-		r, err := t.Round(ctx, options)
-		if err != nil && ctx.Err() != nil {
-			return errors.New("the round was interrupted; run it again to go on")
-		} else if err != nil {
-			return err
-		}
-		c.say("Round %d is on the ledger: %s in %.1f s. The old rows and model are erased.\n", r.Number, text.Count(r.Proofs, "proof"), seconds(start))
-		if r.Resumed > 0 {
-			c.say("%d of them were kept from an interrupted attempt.\n", r.Resumed)
-		}
-		describeFlags(c, "It flagged", r.Flags)
-		for _, layer := range r.Saturated {
-			c.warn("weights of layer %s saturated at the spec's bound; the round is valid, and the model may be poor", layer)
-		}
-		return result(c, struct {
-			unlearn.RoundResult
-			Seconds float64 `json:"round_seconds"`
-		}{r, seconds(start)})
-	})
-	queue.add(command)
-	command.Flags().IntVar(&options.Parallel, "parallel", 0, "proofs under way at once (default: 1; with keys, by cores and memory; with --queue, 16, or 64 with keys)")
-	command.Flags().BoolVar(&options.Full, "full", false, "retrain every shard, changed or not")
-	command.Flags().StringVar(&pulse, "pulse", "", "drand's JSON `file` with the beacon pulse that the round needs")
-	command.Flags().StringVar(&options.Exchange, "exchange", "", "in a federation, the `folder` shared with the owners")
-	return command
-}
-
 func statusCommand(c *console) *cobra.Command {
 	return trainerAction(c, "status DIR", "Show the project, and what waits for the next round", "  zkuc trainer status trainer", 1, 1, func(t *unlearn.Trainer, _ []string) error {
 		s, err := t.Status()
@@ -155,15 +112,7 @@ func statusCommand(c *console) *cobra.Command {
 		if s.Deferred > 0 {
 			c.say("Waiting for the rounds after it, which are promised too: %s.\n", text.Count(s.Deferred, "request"))
 		}
-		if !s.Due.IsZero() {
-			c.say("A receipt promises it by %s.\n", s.Due.Format(time.RFC3339))
-		}
-		if s.Resumable > 0 {
-			c.say("An interrupted round has made %s, and will go on from there.\n", text.Count(s.Resumable, "proof"))
-		}
-		if s.Pulse > 0 {
-			c.say("It needs quicknet pulse %d, due at %s.\n", s.Pulse, s.PulseDue.Format(time.RFC3339))
-		}
+		describeNextRound(c, s, "receipt")
 		return result(c, s)
 	})
 }
@@ -175,7 +124,7 @@ func trainerPredictCommand(c *console) *cobra.Command {
 	command := trainerAction(c, "predict DIR DATA", "Predict with the latest model, with a proof that it was that model", `  zkuc trainer predict trainer new.csv
   zkuc trainer predict trainer new.csv --row 3 -o prediction.json`, 2, 2, func(t *unlearn.Trainer, args []string) error {
 		weights, weightsErr := t.Weights()
-		l, learnerErr := models.New(t.Spec(), models.Options{})
+		l, learnerErr := models.New(t.ModelSpec(), models.Options{})
 		if err := errors.Join(weightsErr, learnerErr, spareInputs([]string{out}, args[0])); err != nil {
 			return err
 		}

@@ -70,17 +70,18 @@ func answerCommand(c *console, decline bool) *cobra.Command {
 		if err := spareInputs([]string{out}, args...); err != nil {
 			return err
 		}
-		if days < 1 || days > 365 {
-			return errors.New("--due-days must be from 1 to 365")
+		within, err := dueWithin(days)
+		if err != nil {
+			return err
 		}
-		t.DueWithin = time.Duration(days) * 24 * time.Hour
+		t.DueWithin = within
 		in, err := openInbox(c, args)
 		if err != nil {
 			return err
 		}
 		return answerAll(c, in, out, func(message []byte) (unlearn.Acceptance, error) { return take(t, message) })
 	})
-	command.Flags().Uint16Var(&days, "due-days", 30, "promise the round within this many days")
+	dueFlag(command, &days)
 	outFlag(command, &out, "the receipt `file` for the owner; for many requests, a folder")
 	required(command, "out")
 	return command

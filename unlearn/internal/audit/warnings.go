@@ -22,6 +22,9 @@ func Warnings(l *ledger.Ledger) []string {
 	if l.Genesis.IsKeyless() && len(LateEnrolments(l)) > 0 {
 		all = append(all, "the trainer decides which enrolments come before the first round and which after, and so may have chosen among schedules")
 	}
+	if l.Genesis.IsKeyless() && l.Spec.Protocol.Amendments {
+		all = append(all, amendmentWarning(l))
+	}
 	if len(l.Dismissed) > 0 {
 		all = append(all, fmt.Sprintf("the trainer dismissed %s, which changes the schedule, and so may have been a way to choose it", text.Count(len(l.Dismissed), "owner")))
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/zkuc/zkuc/internal/ports"
 	"github.com/zkuc/zkuc/ir"
 	"github.com/zkuc/zkuc/models"
+	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 	"github.com/zkuc/zkuc/unlearn/internal/scheme"
 )
 
@@ -31,12 +32,26 @@ func FirstRows(s scheme.State) (points []Point) {
 	return points
 }
 
-func stateOf(rows []Point) field.Element { return digest("zkuc/block-state/1", rows) }
+// StateOf is the commitment of a block with these rows' commitments.
+func StateOf(rows []Point) field.Element { return digest("zkuc/block-state/1", rows) }
+
+// CommitRow takes a row's integers.
+func CommitRow(cells []int64, blinder field.Element) Point {
+	return sumcheck.Commit(ir.Vector{Small: cells}, blinder).Commitment.Bytes()
+}
+
+// WatchedRows returns a watched block's commitments after so many rounds, or nil if none of those used it.
+func (s *Scheme) WatchedRows(id ledger.BlockID, rounds int) []Point {
+	if rounds == 0 {
+		return nil
+	}
+	return s.standings[s.Ledger.Rounds[rounds-1]].watched[id]
+}
 
 func (s *Scheme) commitRows(seed []byte, rows []models.Row) []Point {
 	points := make([]Point, len(rows))
 	_ = Each(len(rows), func(i int) error { // it cannot fail
-		points[i] = sumcheck.Commit(s.EncodeRow(rows[i]), Blinder(seed, i)).Commitment.Bytes()
+		points[i] = CommitRow(s.EncodeRow(rows[i]).Small, Blinder(seed, i))
 		return nil
 	})
 	return points
@@ -57,7 +72,7 @@ func (s *Scheme) Commit(_ scheme.Block, rows []models.Row) (scheme.State, field.
 	for _, point := range points {
 		state.Secret = append(state.Secret, point[:]...)
 	}
-	return state, stateOf(points), nil
+	return state, StateOf(points), nil
 }
 
 // Check runs the circuits of a first round, and computes every commitment again.
@@ -84,7 +99,7 @@ func (s *Scheme) Check(b scheme.Block, state scheme.State) error {
 		return fmt.Errorf("block %d cannot be proved: it keeps a row that has no known cell", b.Number)
 	}
 	points := s.commitRows(Seed(state), state.Rows)
-	if !slices.Equal(points, FirstRows(state)) || stateOf(points) != b.State {
+	if !slices.Equal(points, FirstRows(state)) || StateOf(points) != b.State {
 		return fmt.Errorf("the rows of block %d are not those that she committed to", b.Number)
 	}
 	return nil

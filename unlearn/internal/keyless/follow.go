@@ -84,5 +84,5 @@ func onlyKind(r scheme.Request, kind Kind) (part scheme.Request) {
 
 // Opens reports whether a state is the one that the block's commitment hides.
 func (s *Scheme) Opens(b scheme.Block, state scheme.State) bool {
-	return stateOf(s.commitRows(Seed(state), state.Rows)) == b.State
+	return StateOf(s.commitRows(Seed(state), state.Rows)) == b.State
 }

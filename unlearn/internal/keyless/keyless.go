@@ -44,8 +44,8 @@ func checkSpec(spec *models.Spec) error {
 	return nil
 }
 
-// Genesis returns what the spec decides of a genesis, if every circuit of it compiles.
-func Genesis(spec *models.Spec) (*ledger.Genesis, error) {
+// compileAll shows that rounds can be proved under a spec.
+func compileAll(spec *models.Spec) (*Circuits, error) {
 	l, err := models.New(spec, models.Options{CircuitVersion: CircuitVersion})
 	if err != nil {
 		return nil, err
@@ -58,6 +58,14 @@ func Genesis(spec *models.Spec) (*ledger.Genesis, error) {
 		if _, err := c.Compiled(name); err != nil {
 			return nil, err
 		}
+	}
+	return c, nil
+}
+
+// Genesis returns what the spec decides of a genesis, if every circuit of it compiles.
+func Genesis(spec *models.Spec) (*ledger.Genesis, error) {
+	if _, err := compileAll(spec); err != nil {
+		return nil, err
 	}
 	return &ledger.Genesis{Spec: spec.Text(), CircuitVersion: CircuitVersion}, nil
 }

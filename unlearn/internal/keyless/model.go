@@ -22,8 +22,11 @@ type Model struct {
 	Checkpoints [][]Checkpoint
 }
 
-// NewModel is the model before the first round.
-func (s *Scheme) NewModel() scheme.Model { return &Model{circuits: s.Circuits} }
+// NewModel is the model before the first round, or for a decoder to fill with the latest.
+func (s *Scheme) NewModel() scheme.Model { return s.Trained().EmptyModel() }
+
+// EmptyModel has no checkpoint yet.
+func (c *Circuits) EmptyModel() *Model { return &Model{circuits: c} }
 
 // Describe is its encoding.
 func (m *Model) Describe(c *codec.Codec) {
@@ -60,7 +63,7 @@ func (s *Scheme) Serving() (inputs map[string][]sumcheck.Commitment, context []b
 		if err != nil {
 			return nil, nil, err
 		}
-		for _, m := range s.Weights {
+		for _, m := range s.Trained().Weights {
 			inputs[m.OfShard(shard)], rows = rows[:m.Rows], rows[m.Rows:]
 		}
 	}
@@ -73,7 +76,7 @@ func (m Matrix) OfShard(shard int) string { return fmt.Sprint(m.Name, "_of_", sh
 
 // CheckPrediction takes the weights' commitments from the ledger, so the proof is about the latest models.
 func (s *Scheme) CheckPrediction(proof []byte, signals []field.Element) (features, outputs []float64, err error) {
-	circuit, err := s.Compiled(Serve)
+	circuit, err := s.Trained().Compiled(Serve)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -84,6 +87,6 @@ func (s *Scheme) CheckPrediction(proof []byte, signals []field.Element) (feature
 	if err := sumcheck.Verify(context, proof, sumcheck.Statement{Circuit: circuit, Runs: []int{1}, Public: signals, Inputs: inputs}); err != nil {
 		return nil, nil, err
 	}
-	features, outputs = s.Learner.DecodePrediction(signals)
+	features, outputs = s.Trained().Learner.DecodePrediction(signals)
 	return features, outputs, nil
 }

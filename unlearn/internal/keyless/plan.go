@@ -47,9 +47,12 @@ type placement struct {
 // standing is what the rounds so far have established.
 type standing struct {
 	seed        []byte
+	circuits    *Circuits
 	blocks      map[ledger.BlockID]placement
 	checkpoints [][][]Point // by shard and slice
 	slots       map[ledger.BlockID]slotted
+	// watched outlasts blocks, for the blocks that the ledger watches.
+	watched map[ledger.BlockID][]Point
 }
 
 // Block is a block in a round. After and Requests are empty unless it is applied.
@@ -157,6 +160,8 @@ func (p *Plan) checkHeader() error {
 		return errors.New("it does not say where each shard starts")
 	case shards*slicesEach == 1 && p.From[0] != 0:
 		return errors.New("it reuses a model, in a project without shards or slices")
+	case p.Amended() && slices.Max(p.From) != 0:
+		return errors.New("it reuses a model from before the amendment")
 	}
 	return p.Ledger.CheckPulse(p.Pulse)
 }

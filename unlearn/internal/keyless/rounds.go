@@ -122,7 +122,7 @@ func (s *Scheme) CheckRound(record scheme.Record) (*ledger.Outcome, error) {
 		p.Table[ref] = r.Commitments[i]
 	}
 	for _, b := range p.Blocks {
-		if b.New && stateOf(b.Before.Of(p.Table)) != b.State {
+		if b.New && StateOf(b.Before.Of(p.Table)) != b.State {
 			return nil, fmt.Errorf("block %d of owner %.8x does not start from the rows that she enrolled", b.Number, b.Owner)
 		}
 	}
@@ -185,7 +185,10 @@ func (p *Plan) outcome(r *Record) *ledger.Outcome {
 		Seed: p.Seed, Proofs: map[string]int{"segment": len(r.Proofs)},
 		Applied: map[ledger.BlockID]field.Element{}, States: map[ledger.BlockID]field.Element{},
 	}
-	next := &standing{seed: p.Seed, blocks: map[ledger.BlockID]placement{}, slots: map[ledger.BlockID]slotted{}}
+	next := &standing{
+		seed: p.Seed, circuits: p.Circuits,
+		blocks: map[ledger.BlockID]placement{}, slots: map[ledger.BlockID]slotted{}, watched: map[ledger.BlockID][]Point{},
+	}
 	consents := r.Consents
 	for _, b := range p.Blocks {
 		id := idOf(b.Block)
@@ -199,9 +202,12 @@ func (p *Plan) outcome(r *Record) *ledger.Outcome {
 				}
 			}
 			next.slots[id] = slots
-			out.Applied[id], out.States[id] = slots.shown.mark(), stateOf(b.rows)
+			out.Applied[id], out.States[id] = slots.shown.mark(), StateOf(b.rows)
 		}
 		next.blocks[id] = b.placement
+		if p.Ledger.Watched[id] {
+			next.watched[id] = b.rows
+		}
 	}
 	for shard, spans := range p.Checkpoints {
 		out.Checkpoints, next.checkpoints = append(out.Checkpoints, nil), append(next.checkpoints, nil)
@@ -215,7 +221,7 @@ func (p *Plan) outcome(r *Record) *ledger.Outcome {
 	}
 	if rounds := p.Ledger.Rounds; len(rounds) > 1 { // only the latest rows and weights are ever needed again
 		old := p.standings[rounds[len(rounds)-2]]
-		old.blocks, old.checkpoints = nil, nil
+		old.blocks, old.checkpoints, old.circuits = nil, nil, nil
 	}
 	p.standings[out] = next
 	return out

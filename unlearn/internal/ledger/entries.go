@@ -19,6 +19,8 @@ const (
 	dismissalVersion = 2
 	// endorsedVersion marks an enrolment with a registrar's signature.
 	endorsedVersion = 3
+	// upkeepVersion marks an amendment, or a change of an owner's keys.
+	upkeepVersion = 4
 )
 
 // Hash names an entry. That of the genesis names the project.
@@ -128,6 +130,7 @@ type Body struct {
 	Round        scheme.Record
 	Confirmation *Confirmation
 	Dismissal    *Dismissal
+	Amendment    *Amendment
 }
 
 const (
@@ -137,9 +140,10 @@ const (
 	confirmationKind
 	dismissalKind
 	endorsedKind
+	amendmentKind
 )
 
-func ensure[T Genesis | Enrolment | Confirmation | Dismissal | Endorsement](p **T) *T {
+func ensure[T Genesis | Enrolment | Confirmation | Dismissal | Endorsement | Amendment](p **T) *T {
 	if *p == nil {
 		*p = new(T)
 	}
@@ -160,8 +164,10 @@ func (b *Body) describe(c *codec.Codec, s Scheme) {
 		kind = confirmationKind
 	case b.Dismissal != nil:
 		kind = dismissalKind
+	case b.Amendment != nil:
+		kind = amendmentKind
 	}
-	c.Int(&kind, endorsedKind)
+	c.Int(&kind, amendmentKind)
 	switch kind {
 	case genesisKind:
 		ensure(&b.Genesis).describe(c)
@@ -183,6 +189,8 @@ func (b *Body) describe(c *codec.Codec, s Scheme) {
 		ensure(&b.Confirmation).Describe(c)
 	case dismissalKind:
 		c.Fixed(ensure(&b.Dismissal).Owner[:])
+	case amendmentKind:
+		c.String(&ensure(&b.Amendment).Spec)
 	}
 }
 
@@ -190,10 +198,12 @@ func (b *Body) endorsed() bool { return b.Enrolment != nil && b.Enrolment.Endors
 
 // version is the lowest that holds the body, so that older auditors can read all that they know.
 func (b *Body) version() int {
-	if b.endorsed() {
+	switch {
+	case b.Amendment != nil:
+		return upkeepVersion
+	case b.endorsed():
 		return endorsedVersion
-	}
-	if b.Dismissal != nil {
+	case b.Dismissal != nil:
 		return dismissalVersion
 	}
 	return formatVersion
@@ -210,7 +220,7 @@ type Entry struct {
 func (e *Entry) describer(s Scheme) func(*codec.Codec) {
 	return func(c *codec.Codec) {
 		version := e.version()
-		c.Versioned("ledger entry", &version, endorsedVersion)
+		c.Versioned("ledger entry", &version, upkeepVersion)
 		c.Int(&e.Index, math.MaxInt32)
 		c.Fixed(e.Previous[:])
 		e.describe(c, s)

@@ -19,6 +19,8 @@ type Ledger struct {
 	Open Opener
 	// SkipProofs leaves out the proofs and the enrolments' signatures, for entries that the reader has verified before.
 	SkipProofs bool
+	// Watched names the blocks whose rows' commitments are kept after every round, and not only after the latest.
+	Watched map[BlockID]bool
 
 	Project Hash
 	Hashes  []Hash
@@ -30,6 +32,8 @@ type Ledger struct {
 	Rounds  []*Outcome
 	// Dismissed holds the owners who were taken off the ledger, in that order.
 	Dismissed []*Owner
+	// Amendments lists the changes that led from the genesis's spec to Spec.
+	Amendments []Amended
 }
 
 // Owner is an enrolment, and the present commitment of each of its blocks.
@@ -129,6 +133,8 @@ func (l *Ledger) append(data []byte) error {
 		err = l.addRound(e.Round, hash)
 	case e.Dismissal != nil:
 		err = l.dismiss(e.Dismissal.Owner)
+	case e.Amendment != nil:
+		err = l.amend(e.Amendment)
 	default:
 		err = l.confirm(e.Confirmation)
 	}

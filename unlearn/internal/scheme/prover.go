@@ -24,7 +24,9 @@ type Model interface {
 type Work struct {
 	States   map[int]State // a federation's coordinator has none
 	Requests map[int]Request
-	Model    Model
+	// Seeds holds, on ledger version 2, the seed that a certificate has promised for a block's new blinders.
+	Seeds map[int][32]byte
+	Model Model
 	// Dropped counts the rows that the requests drop.
 	Dropped int
 	// Full retrains even what did not change.

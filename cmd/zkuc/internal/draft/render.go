@@ -115,7 +115,9 @@ masks: %s
 
 # Open lets owners enrol after the first round. A trainer can then enrol a copy of a forgotten row
 # under a false name. To rule that out, write closed; to have enrolments vouched for, a registrar's key.
-protocol: {enrolment: open}
+# Amendments let the trainer change the model and its training later, in public. It can steer the model
+# that way. To fix both for good, write false.
+protocol: {enrolment: open, amendments: true}
 `, quote(d.name), d.renderColumns(s.gentle), model, batch, s.rate, s.epochs, weights, masks)
 }
 

@@ -23,7 +23,7 @@ model: {kind: mlp, hidden: [4096], activation: tanh, init_seed: 3, weight_bound:
 training: {optimizer: msgd, batch: 4096, learning_rate: 1000, epochs: 100000, weight_decay: 0, max_rows: 4194304, steps_per_proof: 1,
   class_weights: [1, 1024]}
 masks: [feature, sample, class]
-protocol: {block_rows: 1, shards: 1, slices: 1, federated: false, beacon: quicknet, enrolment: open}
+protocol: {block_rows: 1, shards: 1, slices: 1, federated: false, beacon: quicknet, amendments: true, enrolment: open}
 detection: {threshold: 0.0001, watch: forever, page_rows: 256, min_pages: 256}
 `
 

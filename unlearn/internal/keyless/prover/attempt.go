@@ -105,7 +105,7 @@ func (a *Attempt) apply(index int) (scheme.State, error) {
 		return state, nil
 	}
 	request, asked := a.Work.Requests[index]
-	seed := a.seedOf(b.After)
+	seed := cmp.Or(a.Work.Seeds[index], a.seedOf(b.After))
 	next := scheme.State{Rows: state.Rows, Secret: seed[:]}
 	if asked {
 		var err error

@@ -29,8 +29,11 @@ func (p *Prover) Plan(w scheme.Work) (scheme.Attempt, error) {
 	if len(l.Rounds) == 0 {
 		h.VRF = ecvrf.Prove(w.VRFSecret, l.VRFInput(w.Pulse))
 	}
+	everything := w.Full || protocol.Shards*protocol.Slices == 1 || p.scheme.Amended()
 	for i, b := range p.scheme.Place(w.Pulse) {
-		if _, asked := w.Requests[i]; asked || b.New || w.Full || protocol.Shards*protocol.Slices == 1 {
+		_, asked := w.Requests[i]
+		_, pinned := w.Seeds[i]
+		if asked || pinned || b.New || everything {
 			h.From[b.Shard] = min(h.From[b.Shard], b.Slice)
 		}
 	}
@@ -43,10 +46,10 @@ func (p *Prover) Plan(w scheme.Work) (scheme.Attempt, error) {
 
 // Predict proves the serve circuit.
 func (p *Prover) Predict(m scheme.Model, row models.Row) (proof []byte, signals []field.Element, err error) {
-	s := p.scheme
+	s := p.scheme.Trained()
 	circuit, compiling := s.Compiled(keyless.Serve)
 	features, encoding := s.ServeInputs(row)
-	commitments, context, parsing := s.Serving()
+	commitments, context, parsing := p.scheme.Serving()
 	if err := errors.Join(compiling, encoding, parsing); err != nil {
 		return nil, nil, err
 	}

@@ -29,7 +29,7 @@ func (a *Attempt) train(ctx context.Context) error {
 			return err
 		}
 	}
-	model := p.NewModel().(*keyless.Model)
+	model := p.EmptyModel()
 	for shard, spans := range p.Checkpoints {
 		var checkpoints []keyless.Checkpoint
 		for slice, span := range spans {
