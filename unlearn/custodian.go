@@ -97,7 +97,7 @@ func OpenCustodian(dir string) (*Custodian, error) {
 func (c *Custodian) owner() (*Owner, *ledger.Owner) {
 	o := &Owner{folder: c.folder, ledger: c.ledger, now: c.now}
 	o.state = ownerState{States: c.blocks(), IDs: c.custody.IDs, Rounds: len(c.ledger.Rounds)}
-	me, _ := c.ledger.Owner(o.secret().Public())
+	me, _ := c.ledger.Owner(o.name())
 	return o, me
 }
 

@@ -38,17 +38,23 @@ func (f *folder) derive(purpose string) [32]byte {
 }
 
 func (f *folder) describeKeys(c *codec.Codec) {
-	var identity string
-	if !c.Reading() {
-		identity = f.identity.String()
-	}
 	c.Header(f.role+" key", formatVersion)
 	c.Fixed(f.seed[:])
-	if c.String(&identity); c.Reading() {
-		var err error
-		if f.identity, err = age.ParseX25519Identity(identity); err != nil {
-			c.Failf("the age key is malformed")
-		}
+	describeIdentity(c, &f.identity)
+}
+
+func describeIdentity(c *codec.Codec, identity **age.X25519Identity) {
+	var text string
+	if !c.Reading() {
+		text = (*identity).String()
+	}
+	c.String(&text)
+	if !c.Reading() {
+		return
+	}
+	var err error
+	if *identity, err = age.ParseX25519Identity(text); err != nil {
+		c.Failf("the age key is malformed")
 	}
 }
 

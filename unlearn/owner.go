@@ -13,7 +13,6 @@ import (
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/unlearn/internal/audit"
 	"github.com/zkuc/zkuc/unlearn/internal/drand"
-	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -28,6 +27,7 @@ type Owner struct {
 	ledger *ledger.Ledger
 	state  ownerState
 	now    func() time.Time
+	ring   keyring
 }
 
 // NewOwner opens an owner's folder, and first makes it and her keys if they are not there.
@@ -41,13 +41,15 @@ func openOwner(dir string, create bool) (*Owner, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Owner{folder: f, now: time.Now}, nil
+	o := &Owner{folder: f, now: time.Now}
+	if err := o.loadKeyring(); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return o, nil
 }
 
-func (o *Owner) secret() eddsa.Secret { return o.derive("owner-key") }
-
-// Key returns her public key in hex, as the ledger shows it.
-func (o *Owner) Key() string { return fmt.Sprintf("%x", o.secret().Public()) }
+// Key returns her first public key in hex, by which the ledger names her.
+func (o *Owner) Key() string { return fmt.Sprintf("%x", o.name()) }
 
 func (o *Owner) exchangeKey() *ecdh.PrivateKey {
 	seed := o.derive("exchange-key")
@@ -115,7 +117,7 @@ func (o *Owner) startFromKey(ctx context.Context) (*ledger.Ledger, error) {
 	if err := l.Load(ctx, o.Ledger, nil); err != nil {
 		return nil, err
 	}
-	me, _ := l.Owner(o.secret().Public())
+	me, _ := l.Owner(o.name())
 	if me == nil {
 		return nil, fmt.Errorf("%s: has joined no project; run `zkuc owner join` first", o.dir)
 	}
@@ -172,7 +174,7 @@ func (s *ownerState) observe(l *ledger.Ledger, now time.Time) {
 
 // enrolled is sync for work that needs her on the ledger.
 func (o *Owner) enrolled(ctx context.Context) (*ledger.Owner, error) {
-	me, err := o.sync(ctx)
+	me, err := o.syncAsSigner(ctx)
 	switch {
 	case err != nil || me != nil:
 		return me, err

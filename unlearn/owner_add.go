@@ -50,7 +50,8 @@ func (o *Owner) Add(ctx context.Context, read func(*models.Spec) (*models.Data, 
 	}
 	for _, offer := range s.Offered {
 		inTime := offer.Enrolment.Pulse == 0 || offer.Enrolment.Pulse >= s.Seen
-		if inTime && offer.equals(l, table) {
+		signedNow := me.Signer.Verify(offer.Enrolment.Message(l.Project), offer.Enrolment.Signature)
+		if inTime && signedNow && offer.equals(l, table) {
 			return o.pack(offer, options.Endorsement)
 		}
 	}

@@ -74,7 +74,7 @@ func (o *Owner) flags() []Flag {
 // over, the error is [ErrInvalid]. With that error, and with that of a folder which is older than
 // her rows, the status is valid too.
 func (o *Owner) Check(ctx context.Context, answer []byte) (*OwnerStatus, error) {
-	me, err := o.sync(ctx)
+	me, err := o.syncAsSigner(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -42,7 +42,7 @@ func (o *Owner) Join(ctx context.Context, location string, read func(*models.Spe
 	if err != nil {
 		return nil, err
 	}
-	known, _ := l.Owner(o.secret().Public())
+	known, _ := l.Owner(o.name())
 	switch err := l.CheckOpen(); {
 	case err != nil && known != nil:
 		return nil, fmt.Errorf("%s: this owner is enrolled already, and %w", o.dir, err)
@@ -103,7 +103,7 @@ type committedTable struct {
 // commit cuts the rows into blocks, which have no numbers yet.
 func (o *Owner) commit(l *ledger.Ledger, data *models.Data, pulseDelay time.Duration) (t committedTable, err error) {
 	e := &t.Enrolment
-	e.Owner, e.Nonce, e.Exchange = o.secret().Public(), scheme.NewSeed(), [32]byte(o.exchangeKey().PublicKey().Bytes())
+	e.Owner, e.Nonce, e.Exchange = o.name(), scheme.NewSeed(), [32]byte(o.exchangeKey().PublicKey().Bytes())
 	if l.Spec.Protocol.Beacon {
 		e.Pulse = drand.After(o.now().Add(cmp.Or(pulseDelay, defaultPulseDelay)))
 	}

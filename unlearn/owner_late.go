@@ -55,6 +55,7 @@ func (o *Owner) Warnings() []string {
 		return nil
 	}
 	warnings := audit.Warnings(o.ledger)
+	warnings = append(warnings, o.keyWarnings()...)
 	if err := o.belatedEnrolment(); err != nil {
 		warnings = append(warnings, err.Error())
 	}

@@ -17,8 +17,11 @@ import (
 func (o *Owner) followMarks(me *ledger.Owner, block, after int) {
 	l, s := o.ledger, &o.state
 	for _, round := range l.Rounds[min(after, len(l.Rounds)):] {
-		state, explained := keyless.Of(l).Follow(o.secret(), round, me.Block(block), s.States[block], s.candidates(block, nil))
-		s.States[block] = state
+		_, applied := round.Applied[ledger.BlockID{Owner: me.Owner, Number: me.Blocks[block].Number}]
+		key, explained := o.keyOf(l.SignerIn(me.Owner, round.Number)), !applied
+		if key != nil { // without that round's key, any of its slots may hold a request
+			s.States[block], explained = keyless.Of(l).Follow(key.secret, round, me.Block(block), s.States[block], s.candidates(block, nil))
+		}
 		if explained {
 			continue
 		}
@@ -62,9 +65,10 @@ func (o *Owner) judgeDeferral(me *ledger.Owner, r *receipt.Receipt) error {
 		return nil
 	}
 	for number := r.Round - r.Behind; number < r.Round && number <= len(l.Rounds); number++ {
-		asked := false
+		key := o.keyOf(l.SignerIn(me.Owner, number))
+		asked := key == nil // then she cannot tell
 		for block := range me.Blocks {
-			asked = asked || keyless.Of(l).Asked(o.secret(), l.Rounds[number-1], me.Block(block))
+			asked = asked || keyless.Of(l).Asked(key.secret, l.Rounds[number-1], me.Block(block))
 		}
 		if !asked {
 			return verdict.Refusef("the trainer put her request off to round %d for another of hers, and round %d applied none", r.Round, number)

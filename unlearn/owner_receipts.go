@@ -16,7 +16,6 @@ import (
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 	"github.com/zkuc/zkuc/unlearn/internal/receipt"
-	"github.com/zkuc/zkuc/unlearn/internal/sealed"
 )
 
 const (
@@ -59,7 +58,7 @@ var errAheadOfHerCopy = errors.New("is from later than her copy of the ledger; g
 // storeAnswer takes in the trainer's answer to a request.
 func (o *Owner) storeAnswer(me *ledger.Owner, message []byte) error {
 	l := o.ledger
-	plain, err := sealed.Open(message, o.identity)
+	plain, err := o.unseal(message)
 	if err != nil {
 		return err
 	}
@@ -164,7 +163,7 @@ const undecidedReceipt receipt.Standing = "undecided"
 func (o *Owner) excuse(h *heldReceipt) {
 	l, s := o.ledger, &o.state
 	byVersion1 := slices.ContainsFunc(s.Requests, func(later signedRequest) bool {
-		return later.Version == 1 && later.waiver().Names(l.Project, h.Receipt)
+		return later.Version == 1 && later.waiver().Names(l, h.Receipt)
 	})
 	if h.Intruder(l) != nil || !byVersion1 && !slices.Contains(s.Unexplained, h.Round) {
 		return

@@ -178,7 +178,7 @@ func (p *project) audit() (*Report, error) {
 // allRows is every table under its masks, in the ledger's order.
 func (p *project) allRows() (rows []models.Row) {
 	for _, enrolled := range p.trainer.ledger.Owners {
-		rows = append(rows, p.tables[slices.IndexFunc(p.owners, func(o *Owner) bool { return o.secret().Public() == enrolled.Owner })]...)
+		rows = append(rows, p.tables[slices.IndexFunc(p.owners, func(o *Owner) bool { return o.name() == enrolled.Owner })]...)
 	}
 	return rows
 }

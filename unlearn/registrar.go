@@ -6,6 +6,7 @@ import (
 
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/unlearn/internal/eddsa"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
 )
 
@@ -48,7 +49,7 @@ func (r *Registrar) Endorse(enrolment []byte) (Endorsed, error) {
 	if err := codec.Decode(enrolment, p.describe); err != nil {
 		return Endorsed{}, err
 	}
-	if !p.Owner.Verify(p.Message(p.Project), p.Signature) {
+	if !p.Signer.Verify(p.Message(p.Project), p.Signature) {
 		return Endorsed{}, verdict.Refusef("does not carry its owner's signature; ask her for it again")
 	}
 	signature := ledger.Endorsement(ed25519.Sign(r.signingKey(), p.EndorsementMessage(p.Project)))
@@ -70,12 +71,15 @@ func (*Unendorsed) Error() string { return "the project's registrar must sign he
 type publicEnrolment struct {
 	Project ledger.Hash
 	ledger.Enrolment
+	// Signer is her present key. A registrar has no ledger, which checks that it is.
+	Signer eddsa.PublicKey
 }
 
 func (p *publicEnrolment) describe(c *codec.Codec) {
 	c.Header("public enrolment", formatVersion)
 	c.Fixed(p.Project[:])
 	p.Describe(c)
+	c.Fixed(p.Signer[:])
 }
 
 func endorsementDescriber(l *ledger.Ledger, signature *ledger.Endorsement) func(*codec.Codec) {
@@ -87,7 +91,7 @@ func endorsementDescriber(l *ledger.Ledger, signature *ledger.Endorsement) func(
 
 func attachEndorsement(l *ledger.Ledger, e *ledger.Enrolment, endorsement []byte) error {
 	if len(endorsement) == 0 && l.Spec.Enrolment.Registrar != nil {
-		return &Unendorsed{codec.Encode((&publicEnrolment{l.Project, *e}).describe)}
+		return &Unendorsed{codec.Encode((&publicEnrolment{l.Project, *e, l.SignerOf(e.Owner)}).describe)}
 	}
 	if len(endorsement) > 0 {
 		e.Endorsement = new(ledger.Endorsement)

@@ -40,6 +40,8 @@ type OwnerReport struct {
 	Key    string `json:"key"`
 	Rows   int    `json:"rows"`
 	Blocks int    `json:"blocks"`
+	// KeyChanges counts the times that she has rotated her key, or named a recovery key. Key stays her first.
+	KeyChanges int `json:"key_changes,omitempty"`
 	// PulseDue is when the beacon pulse that she named was due. She must have enrolled before.
 	PulseDue time.Time `json:"pulse_due,omitzero"`
 }
@@ -72,7 +74,7 @@ func newReport(l *ledger.Ledger) *Report {
 		System: l.Scheme.System(), Spec: l.Spec.Text(), Keys: keyReportOf(unconfirmed(l)), Owners: []OwnerReport{}, Rounds: []RoundReport{}, ledger: l,
 	}
 	for _, o := range l.Owners {
-		owner := OwnerReport{Key: fmt.Sprintf("%x", o.Owner), Rows: o.Rows(), Blocks: len(o.Blocks)}
+		owner := OwnerReport{Key: fmt.Sprintf("%x", o.Owner), Rows: o.Rows(), Blocks: len(o.Blocks), KeyChanges: len(o.Rekeys)}
 		if o.Pulse > 0 {
 			owner.PulseDue = drand.Time(o.Pulse)
 		}

@@ -159,8 +159,8 @@ func (t *Trainer) receiveRequest(message []byte) (*request, error) {
 		return nil, err
 	}
 	owner, _ := l.Owner(r.Owner)
-	if owner == nil || !ownerSigned(r.Owner, plain) || l.Spec.Protocol.Federated {
-		return nil, verdict.Refusef("is not signed by an owner whose rows this trainer holds")
+	if owner == nil || !ownerSigned(owner.Signer, plain) || l.Spec.Protocol.Federated {
+		return nil, verdict.Refusef("is not signed by an owner whose rows this trainer holds, with her present key")
 	}
 	if r.Version == 1 && !hasKeys(l) {
 		return nil, verdict.Refusef("is of version 1, which this ledger does not take; she must sign it again")

@@ -135,7 +135,7 @@ func (t *Trainer) checkPackage(p *enrolmentPackage, plain []byte) error {
 	if err := checkExchangeKey(l, &p.Enrolment); err != nil {
 		return err
 	}
-	if _, err := age.ParseX25519Recipient(p.Recipient); err != nil || !ownerSigned(p.Owner, plain) {
+	if _, err := age.ParseX25519Recipient(p.Recipient); err != nil || !ownerSigned(l.SignerOf(p.Owner), plain) {
 		return errors.New("the package lacks its owner's signature or her age key")
 	}
 	if p.Pulse > 0 && !drand.Time(p.Pulse).After(t.now()) {

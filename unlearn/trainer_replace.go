@@ -57,8 +57,8 @@ func (t *Trainer) obstacleToReplacing(earlier, a *accepted) (string, error) {
 	w, states := a.waiver(), promised.States()
 	for _, old := range a.Replaced {
 		switch {
-		case w.Discharges(l.Project, &old, states):
-		case w.Version == 1 && w.Names(l.Project, &old): // all that an owner with the first release can give
+		case w.Discharges(l, &old, states):
+		case w.Version == 1 && w.Names(l, &old): // all that an owner with the first release can give
 		case old.Relabels && a.relabels() && !a.Relabels:
 			return "a receipt has promised her relabelling, so it cannot be declined now", nil
 		case a.Round != promised.Round:

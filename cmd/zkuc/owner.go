@@ -24,7 +24,7 @@ const shownChanges = 25
 func ownerCommand(c *console) *cobra.Command {
 	return parent("owner", "Enrol your rows, withdraw some, and check that it happened", `  zkuc owner join me ledger table.csv -o enrolment.age
   zkuc owner request me request.yaml -o request.age
-  zkuc owner check me`, ownerInitCommand(c), joinCommand(c), addCommand(c), requestCommand(c), ownerCheckCommand(c), confirmCommand(c), serveCommand(c),
+  zkuc owner check me`, ownerInitCommand(c), joinCommand(c), addCommand(c), requestCommand(c), ownerCheckCommand(c), confirmCommand(c), rotateCommand(c), recoveryCommand(c), recoverCommand(c), serveCommand(c),
 		leaveCommand(c), ownerExportCommand(c))
 }
 

@@ -18,7 +18,7 @@ func trainerCommand(c *console) *cobra.Command {
 	return parent("trainer", "Start a project, take requests, and prove rounds", `  zkuc trainer init trainer --spec spec.yaml --ledger ledger
   zkuc trainer admit trainer enrolment.age
   zkuc trainer round trainer`, trainerInitCommand(c), admitCommand(c), answerCommand(c, false), answerCommand(c, true),
-		roundCommand(c), statusCommand(c), recordCommand(c), dismissCommand(c), amendCommand(c, "trainer"), trainerPredictCommand(c),
+		roundCommand(c), statusCommand(c), recordCommand(c), dismissCommand(c), rekeyCommand(c), amendCommand(c, "trainer"), trainerPredictCommand(c),
 		exportModelCommand(c, "trainer"), scoreCommand(c, "trainer"))
 }
 

@@ -126,7 +126,7 @@ func (s *Scheme) Sign(owner eddsa.Secret, b scheme.Block, state scheme.State, r 
 func (s *Scheme) Verify(b scheme.Block, state scheme.State, r scheme.Request) (scheme.Transition, error) {
 	seal := SealOf(r)
 	for kind, shown := range s.shown(b, r) {
-		if !b.Owner.VerifySchnorr(s.message(idOf(b), Kind(kind), shown, r.Round), seal[kind].Signature) {
+		if !b.Signer.VerifySchnorr(s.message(idOf(b), Kind(kind), shown, r.Round), seal[kind].Signature) {
 			return scheme.Transition{}, errors.New("holds a mask that its owner did not sign for this round")
 		}
 		if round := s.firstShowing(idOf(b), Kind(kind), shown); round > 0 {

@@ -87,7 +87,7 @@ func (p *Plan) Slots(contexts Contexts, table []sumcheck.Commitment) (slots []Re
 				slots = append(slots, RequestSlot{Block: i, Kind: kind, Slot: Slot{
 					Context: domain.Hash("zkuc/slot/1", contexts[:], domain.Number(len(slots))),
 					Message: p.message(idOf(b.Block), kind, shownOf(span.Of(p.Table)), p.Number),
-					Owner:   b.Owner, Commitments: table[span.First:][:span.Len],
+					Owner:   b.Signer, Commitments: table[span.First:][:span.Len],
 				}})
 			}
 		}

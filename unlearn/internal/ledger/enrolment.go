@@ -60,7 +60,7 @@ func (l *Ledger) CheckEndorsement(e *Enrolment) error {
 func (l *Ledger) CheckUnendorsed(e *Enrolment) error {
 	known, _ := l.Owner(e.Owner)
 	switch {
-	case !l.SkipProofs && !e.Owner.Verify(e.Message(l.Project), e.Signature):
+	case !l.SkipProofs && !l.SignerOf(e.Owner).Verify(e.Message(l.Project), e.Signature):
 		return errors.New("the enrolment does not carry its owner's signature for this project")
 	case known != nil && !l.Genesis.IsKeyless():
 		return errors.New("this owner is enrolled already")
@@ -148,7 +148,7 @@ func (l *Ledger) enrol(e *Enrolment) error {
 	if o == nil {
 		whole := *e
 		whole.Blocks = nil
-		o = &Owner{Enrolment: &whole, Entry: part.Entry, Joined: part.Joined}
+		o = &Owner{Enrolment: &whole, Signer: e.Owner, Entry: part.Entry, Joined: part.Joined}
 		l.Owners = slices.Insert(l.Owners, at, o)
 	}
 	o.Blocks, o.States = append(o.Blocks, e.Blocks...), append(o.States, part.States...)

@@ -131,6 +131,7 @@ type Body struct {
 	Confirmation *Confirmation
 	Dismissal    *Dismissal
 	Amendment    *Amendment
+	Rekey        *Rekey
 }
 
 const (
@@ -141,9 +142,10 @@ const (
 	dismissalKind
 	endorsedKind
 	amendmentKind
+	rekeyKind
 )
 
-func ensure[T Genesis | Enrolment | Confirmation | Dismissal | Endorsement | Amendment](p **T) *T {
+func ensure[T Genesis | Enrolment | Confirmation | Dismissal | Endorsement | Amendment | Rekey](p **T) *T {
 	if *p == nil {
 		*p = new(T)
 	}
@@ -166,8 +168,10 @@ func (b *Body) describe(c *codec.Codec, s Scheme) {
 		kind = dismissalKind
 	case b.Amendment != nil:
 		kind = amendmentKind
+	case b.Rekey != nil:
+		kind = rekeyKind
 	}
-	c.Int(&kind, amendmentKind)
+	c.Int(&kind, rekeyKind)
 	switch kind {
 	case genesisKind:
 		ensure(&b.Genesis).describe(c)
@@ -191,6 +195,8 @@ func (b *Body) describe(c *codec.Codec, s Scheme) {
 		c.Fixed(ensure(&b.Dismissal).Owner[:])
 	case amendmentKind:
 		c.String(&ensure(&b.Amendment).Spec)
+	case rekeyKind:
+		ensure(&b.Rekey).Describe(c)
 	}
 }
 
@@ -199,7 +205,7 @@ func (b *Body) endorsed() bool { return b.Enrolment != nil && b.Enrolment.Endors
 // version is the lowest that holds the body, so that older auditors can read all that they know.
 func (b *Body) version() int {
 	switch {
-	case b.Amendment != nil:
+	case b.Amendment != nil || b.Rekey != nil:
 		return upkeepVersion
 	case b.endorsed():
 		return endorsedVersion

@@ -45,11 +45,15 @@ type Owner struct {
 	// Parts holds her enrolments apart, in the ledger's order. If there are several, the owner has the
 	// blocks of all and the latest pulse, and is otherwise the first.
 	Parts []*Owner
+	// Signer is the key that signs for her now, and Recovery, unless it is zero, one that can replace it.
+	// Her first key stays her name.
+	Signer, Recovery eddsa.PublicKey
+	Rekeys           []Rekeyed
 }
 
 // NewOwner is an owner as she enrolled.
 func NewOwner(e *Enrolment) *Owner {
-	o := &Owner{Enrolment: e}
+	o := &Owner{Enrolment: e, Signer: e.Owner}
 	for _, b := range e.Blocks {
 		o.States = append(o.States, b.State)
 	}
@@ -75,7 +79,7 @@ func (l *Ledger) Owner(key eddsa.PublicKey) (*Owner, int) {
 
 // Block returns one of the owner's blocks as it now stands, by its place in her enrolment.
 func (o *Owner) Block(i int) scheme.Block {
-	return scheme.Block{Owner: o.Owner, Number: o.Blocks[i].Number, Rows: o.Blocks[i].Rows, State: o.States[i]}
+	return scheme.Block{Owner: o.Owner, Signer: o.Signer, Number: o.Blocks[i].Number, Rows: o.Blocks[i].Rows, State: o.States[i]}
 }
 
 // Append checks an entry and takes it in. After an error the ledger is as it was, or, if the
@@ -135,6 +139,8 @@ func (l *Ledger) append(data []byte) error {
 		err = l.dismiss(e.Dismissal.Owner)
 	case e.Amendment != nil:
 		err = l.amend(e.Amendment)
+	case e.Rekey != nil:
+		err = l.rekey(e.Rekey)
 	default:
 		err = l.confirm(e.Confirmation)
 	}
@@ -205,7 +211,7 @@ func (l *Ledger) confirm(m *Confirmation) error {
 		return errors.New("the confirmation is not by an owner of a round on this ledger")
 	}
 	r := l.Rounds[m.Round-1]
-	if r.Confirmed[m.Owner] || !m.Owner.Verify(ConfirmationMessage(l.Project, r.Hash), m.Signature) {
+	if r.Confirmed[m.Owner] || !o.Signer.Verify(ConfirmationMessage(l.Project, r.Hash), m.Signature) {
 		return errors.New("the confirmation is there already, or lacks its owner's signature on that round")
 	}
 	r.Confirmed[m.Owner] = true

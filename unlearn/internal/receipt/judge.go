@@ -61,7 +61,7 @@ func (r *Receipt) Judge(l *ledger.Ledger, now time.Time, waivers ...*Waiver) (St
 	switch {
 	case r.keptBy(outcome):
 		return Kept, nil
-	case slices.ContainsFunc(waivers, func(w *Waiver) bool { return w.Discharges(l.Project, r, outcome.Applied) }):
+	case slices.ContainsFunc(waivers, func(w *Waiver) bool { return w.Discharges(l, r, outcome.Applied) }):
 		return Replaced, nil
 	}
 	return Broken, verdict.Refusef("the trainer signed a receipt for round %d, and the round does not keep it", r.Round)
@@ -81,9 +81,9 @@ func Check(l *ledger.Ledger, now time.Time, receiptFile, waiverFile []byte) (str
 	}
 	state, err := promised.Judge(l, now, w)
 	switch {
-	case state == Broken && w.Version == 1 && w.Names(l.Project, promised):
+	case state == Broken && w.Version == 1 && w.Names(l, promised):
 		return "", errors.New("its owner replaced that request, and a waiver of version 1 does not say by what; only her `zkuc owner check` can tell whether the replacement took effect")
-	case state == Broken && w.Names(l.Project, promised) && promised.Intruder(l) == nil:
+	case state == Broken && w.Names(l, promised) && promised.Intruder(l) == nil:
 		return "", fmt.Errorf("%w, nor the replacement that this waiver names", err)
 	case err != nil:
 		return "", err

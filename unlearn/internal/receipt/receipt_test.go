@@ -52,14 +52,14 @@ func TestEveryTermOfAWaiverBinds(t *testing.T) {
 		"an older version":    func(w *Waiver) { w.Version, w.Replaces, w.Blocks = 1, nil, nil },
 		"another owner's key": func(w *Waiver) { w.Owner = eddsa.Secret{2}.Public() },
 	} {
-		if newWaiver(spoil).Discharges(ledger.Hash{}, newReceipt(), showing(full)) != (name == "") {
+		if newWaiver(spoil).Discharges(new(ledger.Ledger), newReceipt(), showing(full)) != (name == "") {
 			t.Errorf("a waiver with %q is misjudged", name)
 		}
 	}
 	// The trainer cannot write the states of its choice into her waiver.
 	w := newWaiver(func(*Waiver) {})
 	w.Blocks = []Replacement{{Number: 1, Full: promised}}
-	if w.Discharges(ledger.Hash{}, newReceipt(), showing(promised)) {
+	if w.Discharges(new(ledger.Ledger), newReceipt(), showing(promised)) {
 		t.Error("her signature does not cover the states")
 	}
 }

@@ -71,12 +71,12 @@ func (w *Waiver) Message(project ledger.Hash) field.Element {
 	return domain.Element("zkuc/waiver/2", project[:], sequence, number, codec.Encode(w.describeSigned))
 }
 
-// Names reports whether the receipt's owner signed this waiver of it.
-func (w *Waiver) Names(project ledger.Hash, r *Receipt) bool {
+// Names reports whether the receipt's owner signed this waiver of it, with her key of the receipt's round.
+func (w *Waiver) Names(l *ledger.Ledger, r *Receipt) bool {
 	later := w.Owner == r.Owner && w.Sequence > r.Sequence && w.Round <= r.Round
 	// A receipt of version 1 knows its request by the sequence number alone.
 	listed := r.Version == 1 || slices.Contains(w.Replaces, r.Request)
-	return later && listed && w.Owner.Verify(w.Message(project), w.Signature)
+	return later && listed && l.SignerIn(w.Owner, r.Round).Verify(w.Message(l.Project), w.Signature)
 }
 
 // Discharges reports whether the waiver frees the trainer from a receipt, if the receipt's round
@@ -86,12 +86,12 @@ func (w *Waiver) Names(project ledger.Hash, r *Receipt) bool {
 // forgetting of those that it names. So the trainer is never free of both. The twin's states do not
 // discharge a promise to relabel. The trainer runs this before it takes a replacement, so an honest
 // one always holds a waiver that counts.
-func (w *Waiver) Discharges(project ledger.Hash, r *Receipt, states map[ledger.BlockID]field.Element) bool {
+func (w *Waiver) Discharges(l *ledger.Ledger, r *Receipt, states map[ledger.BlockID]field.Element) bool {
 	full, twin := true, !r.Relabels
 	for _, b := range w.Blocks {
 		state, applied := states[ledger.BlockID{Owner: w.Owner, Number: b.Number}]
 		full = full && applied && state == b.Full
 		twin = twin && applied && state == b.Twin
 	}
-	return len(w.Blocks) > 0 && (full || twin) && w.Names(project, r)
+	return len(w.Blocks) > 0 && (full || twin) && w.Names(l, r)
 }

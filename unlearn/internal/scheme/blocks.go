@@ -18,8 +18,9 @@ import (
 
 // Block is what the ledger says of one block of an owner's rows.
 type Block struct {
-	Owner        eddsa.PublicKey
-	Number, Rows int
+	// Owner is her first key, which names her, and Signer the one that signs for her now.
+	Owner, Signer eddsa.PublicKey
+	Number, Rows  int
 	// State commits to the block as it now stands.
 	State field.Element
 }
