@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -40,6 +41,11 @@ func auditCommand(c *console) *cobra.Command {
 		if err := spareInputs([]string{f.html}, f.receipt, f.waiver, f.prediction, f.certificate, f.PowersOfTau, f.Transcript); err != nil {
 			return err
 		}
+		if f.certificate != "" && f.html != "" {
+			if err := checkCopyPlace(f.html, ""); err != nil {
+				return err
+			}
+		}
 		if err := f.readCertificate(); err != nil {
 			return err
 		}
@@ -50,23 +56,7 @@ func auditCommand(c *console) *cobra.Command {
 		if r != nil && isVerdict(err) {
 			describeLedger(c, r)
 		}
-		if err == nil {
-			err = f.checkAttachments(c, &out)
-		}
-		if err == nil {
-			err = f.checkCertificate(c, &out)
-		}
-		if !isVerdict(err) {
-			return err
-		}
-		if err == nil {
-			c.say("The audit passed.\n")
-			describeTrust(c, gradeOf(r.Keys))
-		} else {
-			c.say("The audit failed.\n")
-		}
-		out.outcome = outcomeOf(err)
-		return errors.Join(err, f.savePage(r, err), result(c, out))
+		return f.conclude(c, out, err)
 	})
 	trustFlags(command, &f.Trust)
 	flags := command.Flags()
@@ -80,42 +70,39 @@ func auditCommand(c *console) *cobra.Command {
 	return command
 }
 
-func (f *auditFlags) savePage(r *unlearn.Report, refusal error) error {
+// conclude checks the attachments if the ledger passed, and gives the verdict on them all.
+func (f *auditFlags) conclude(c *console, out audited, ledgerErr error) error {
+	attached, err := f.attachments(), ledgerErr
+	if err == nil {
+		err = f.checkAttachments(c, &out, attached)
+	}
+	switch {
+	case !isVerdict(err):
+		return err
+	case err == nil:
+		c.say("The audit passed.\n")
+		describeTrust(c, gradeOf(out.Keys))
+	case ledgerErr == nil:
+		c.say("The audit failed. The ledger itself is in order, but not the %s.\n", strings.Join(attached.Refused(), " or the "))
+	default:
+		c.say("The audit failed.\n")
+	}
+	out.outcome = outcomeOf(err)
+	return errors.Join(err, f.savePage(out.Report, ledgerErr, attached), result(c, out))
+}
+
+func (f *auditFlags) savePage(r *unlearn.Report, refusal error, attached report.Attachments) error {
 	if f.html == "" {
 		return nil
 	}
-	page, err := report.Audit(r, refusal)
+	page, err := report.Audit(r, refusal, attached)
 	if err != nil {
 		return err
+	}
+	if attached.Certificate != nil { // the page holds her values
+		return files.Write(f.html, page, files.Secret)
 	}
 	return files.Write(f.html, page, files.Public)
-}
-
-func (f *auditFlags) checkAttachments(c *console, out *audited) error {
-	receipt, receiptErr := readOptional(f.receipt, files.MaxJSONBytes)
-	waiver, waiverErr := readOptional(f.waiver, files.MaxJSONBytes)
-	err := errors.Join(receiptErr, waiverErr)
-	if err == nil && f.receipt != "" {
-		if out.Receipt, err = out.CheckReceipt(receipt, waiver); err == nil {
-			c.say("The receipt: %s.\n", out.Receipt)
-		}
-	}
-	if err != nil || f.prediction == "" {
-		return err
-	}
-	var p unlearn.Prediction
-	if err := files.ReadJSON(f.prediction, "a prediction", 1, &p); err != nil {
-		return err
-	}
-	features, outputs, err := out.CheckPrediction(&p)
-	if err != nil {
-		return err
-	}
-	spec, err := models.ParseSpec("the ledger's spec", []byte(out.Spec))
-	if err == nil {
-		out.Prediction = describePrediction(c, spec, features, outputs)
-	}
-	return err
 }
 
 func describeLedger(c *console, r *unlearn.Report) {

@@ -13,10 +13,10 @@ import (
 const genesisFile = "000000.entry"
 
 // checkCopyPlace keeps a copy of secrets out of any ledger, which is published, and out of the role's
-// folder, which must hold nothing that a round cannot erase.
+// folder, which must hold nothing that a round cannot erase. An auditor has no folder, and gives "".
 func checkCopyPlace(out, roleDir string) error {
 	own, err := os.Stat(roleDir)
-	if err != nil {
+	if err != nil && roleDir != "" {
 		return files.Describe(roleDir, "cannot be read", err)
 	}
 	var below os.FileInfo

@@ -7,15 +7,17 @@ import (
 	"github.com/zkuc/zkuc/unlearn"
 )
 
-// Audit is the page for a reader who knows no cryptography. The report may be nil if there is a refusal.
-func Audit(r *unlearn.Report, refusal error) ([]byte, error) {
+// Audit is the page for a reader who knows no cryptography. The report may be nil if there is a refusal,
+// which is the ledger's alone.
+func Audit(r *unlearn.Report, refusal error, attached Attachments) ([]byte, error) {
 	page := struct {
 		*unlearn.Report
+		Attachments
 		Refusal string
 		Model   *models.Spec
 		Trusted bool
 		Keyless bool
-	}{Report: r}
+	}{Report: r, Attachments: attached}
 	if refusal != nil {
 		page.Refusal = refusal.Error()
 	}

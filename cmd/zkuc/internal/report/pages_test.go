@@ -12,7 +12,7 @@ func TestThePageIsGreenOnlyAtLevelGreen(t *testing.T) {
 	kind := testkit.Kinds[0]
 	page := func(keys unlearn.KeyReport) string {
 		r := &unlearn.Report{Spec: string(kind.Spec(testkit.Minibatches, kind.Masks())), Keys: keys, Rounds: make([]unlearn.RoundReport, 1)}
-		return string(testkit.Must(Audit(r, nil)))
+		return string(testkit.Must(Audit(r, nil, Attachments{})))
 	}
 	green := page(unlearn.KeyReport{Level: unlearn.Green})
 	if !strings.Contains(green, "verdict good") || !strings.Contains(green, "Trust level: green") {
