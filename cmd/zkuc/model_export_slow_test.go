@@ -1,3 +1,5 @@
+//go:build slow
+
 package main
 
 import (
@@ -115,7 +117,7 @@ func runONNX(t *testing.T, modules string, projects []exportedProject) (outputs 
 	return outputs
 }
 
-func TestExportedModelsAgreeWithProvedPredictions(t *testing.T) {
+func TestSlowExportedModelsAgreeWithProvedPredictions(t *testing.T) {
 	t.Parallel()
 	const classes, halfRange = "label: {name: class, classes: [a, b, c]}", 4
 	cases := []struct {
