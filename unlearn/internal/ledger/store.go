@@ -23,6 +23,11 @@ func (l *Ledger) Load(ctx context.Context, location string, progress func(done, 
 	return storage.Read(ctx, location, rules{l}, progress)
 }
 
+// LoadFolder is Load for a folder that has no path, such as one picked in a browser.
+func (l *Ledger) LoadFolder(ctx context.Context, folder storage.Folder, progress func(done, total int)) error {
+	return folder.Read(ctx, rules{l}, progress)
+}
+
 // LoadAfter is Load for a reader who has verified that many entries before, and skips their proofs.
 // The caller must believe nothing until it has found the hash that it remembers at the last of them.
 func (l *Ledger) LoadAfter(ctx context.Context, location string, verified int) error {

@@ -7,16 +7,38 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
 
-// readFolder takes the folder for the ledger itself, so a changed or missing byte is a verdict.
-func readFolder(ctx context.Context, dir string, rules Rules, progress Progress) error {
-	headBytes, err := readFile(dir, HeadName, maxHeadBytes)
+// Folder is taken for the ledger itself, so a changed or missing byte is a verdict.
+type Folder struct {
+	Name string
+	// Get returns a file of at most limit bytes. Its error is fs.ErrNotExist or files.ErrTooLarge where that is so.
+	Get func(name string, limit int64) ([]byte, error)
+	// List names all that is directly in the folder.
+	List func() ([]string, error)
+}
+
+func onDisk(dir string) Folder {
+	get := func(name string, limit int64) ([]byte, error) { return files.Read(filepath.Join(dir, name), limit) }
+	list := func() (names []string, err error) {
+		listing, err := os.ReadDir(dir)
+		for _, file := range listing {
+			names = append(names, file.Name())
+		}
+		return names, files.Describe(dir, "cannot be listed", err)
+	}
+	return Folder{Name: dir, Get: get, List: list}
+}
+
+// Read gives the rules every entry in the folder.
+func (f Folder) Read(ctx context.Context, rules Rules, progress Progress) error {
+	headBytes, err := f.file(HeadName, maxHeadBytes)
 	if errors.Is(err, fs.ErrNotExist) {
-		return errNoHead(dir)
+		return f.errNoHead()
 	} else if err != nil {
 		return err
 	}
@@ -25,13 +47,13 @@ func readFolder(ctx context.Context, dir string, rules Rules, progress Progress)
 		return verdict.Refusef("%s: %w", HeadName, err)
 	}
 	// The listing comes first, or an entry published just after the last one was read would look like a stray.
-	listing, err := os.ReadDir(dir)
+	listing, err := f.List()
 	if err != nil {
-		return files.Describe(dir, "cannot be listed", err)
+		return err
 	}
 	known := map[string]bool{HeadName: true}
 	for i := 0; ; i++ {
-		data, err := readFile(dir, EntryName(i), MaxEntryBytes)
+		data, err := f.file(EntryName(i), MaxEntryBytes)
 		missing := errors.Is(err, fs.ErrNotExist)
 		// An entry beyond the head is one whose head is about to be written.
 		if missing && i >= head.Entries {
@@ -55,9 +77,9 @@ func readFolder(ctx context.Context, dir string, rules Rules, progress Progress)
 	return refuseStrays(listing, known)
 }
 
-// readFile counts an oversized file against the ledger. Other faults in reading say nothing about it.
-func readFile(dir, name string, limit int64) ([]byte, error) {
-	data, err := files.Read(filepath.Join(dir, name), limit)
+// file counts an oversized file against the ledger. Other faults in reading say nothing about it.
+func (f Folder) file(name string, limit int64) ([]byte, error) {
+	data, err := f.Get(name, limit)
 	if errors.Is(err, files.ErrTooLarge) {
 		return nil, verdict.Refuse(err)
 	}
@@ -68,17 +90,18 @@ func errIncomplete(name string) error {
 	return verdict.Refusef("%s: is missing, so the ledger is incomplete", name)
 }
 
-func errNoHead(dir string) error {
-	if files.Exists(filepath.Join(dir, EntryName(0))) {
+func (f Folder) errNoHead() error {
+	listing, _ := f.List() // a folder that is not there holds no ledger either
+	if slices.Contains(listing, EntryName(0)) {
 		return errIncomplete(HeadName)
 	}
-	return fmt.Errorf("%s: holds no ledger; give the folder or URL that has the file %s", dir, EntryName(0))
+	return fmt.Errorf("%s: holds no ledger; give the folder or URL that has the file %s", f.Name, EntryName(0))
 }
 
-func refuseStrays(listing []fs.DirEntry, known map[string]bool) error {
-	for _, file := range listing {
-		if !known[file.Name()] && !files.IsClutter(file.Name()) {
-			return verdict.Refusef("%q: is no part of the ledger, and nothing vouches for it; remove it", file.Name())
+func refuseStrays(listing []string, known map[string]bool) error {
+	for _, name := range listing {
+		if !known[name] && !files.IsClutter(name) {
+			return verdict.Refusef("%q: is no part of the ledger, and nothing vouches for it; remove it", name)
 		}
 	}
 	return nil

@@ -59,7 +59,7 @@ func IsURL(location string) bool {
 // Read gives the rules every entry of a folder or a static URL.
 func Read(ctx context.Context, location string, rules Rules, progress Progress) error {
 	if !IsURL(location) {
-		return readFolder(ctx, location, rules, progress)
+		return onDisk(location).Read(ctx, rules, progress)
 	}
 	host, err := NewHost(location)
 	if err != nil {
