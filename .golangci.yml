@@ -102,6 +102,7 @@ linters:
           # What an audit is built from. It must be able to run in a browser.
           files:
             - "${config-path}/unlearn/internal/{audit,ledger,receipt,scheme,round}/**"
+            - "${config-path}/unlearn/browser/internal/**"
             - "${config-path}/unlearn/internal/keyed/*.go"
             - "${config-path}/unlearn/internal/keyless/*.go"
             - "!$test"
