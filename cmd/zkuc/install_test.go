@@ -40,6 +40,10 @@ func TestSlowReleaseArchive(t *testing.T) {
 	dir := t.TempDir()
 	shell(t, dir, `"$ROOT/scripts/release" dist "$(go env GOOS)/$(go env GOARCH)" && tar -xzf dist/*.tar.gz`)
 	runsTheDemo(t, filepath.Join(dir, "zkuc", "zkuc"))
+	const gzipInBase64 = `type="application/gzip">H4sI`
+	if page := testkit.Must(os.ReadFile(filepath.Join(dir, "zkuc", "check.html"))); !strings.Contains(string(page), gzipInBase64) {
+		t.Error("the audit page lacks its auditor")
+	}
 }
 
 // Building every dependency for another system takes minutes, and checking their types seconds.
