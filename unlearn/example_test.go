@@ -56,3 +56,30 @@ protocol: {block_rows: 2}`)))
 	// dropped: [2]
 	// audited rounds: 1
 }
+
+// A company forgets a customer, who checks her certificate from the ledger alone.
+func ExampleCustodian() {
+	ctx, dir := context.Background(), must(os.MkdirTemp("", "company"))
+	defer os.RemoveAll(dir)
+	ledger := filepath.Join(dir, "ledger")
+	spec := must(models.ParseSpec("line.yaml", []byte(`
+version: 1
+name: line
+data: {id: customer, features: [{name: x, range: [-1, 1]}], label: {name: y, range: [-1, 1]}}
+model: {kind: linear}
+training: {optimizer: sgd, learning_rate: 1, epochs: 1}
+masks: [sample]
+protocol: {block_rows: 2}`)))
+	table := spec.NewData("customers", []models.Row{
+		{ID: "1", Features: []float64{0.5}, Labels: []float64{0.25}},
+		{ID: "2", Features: []float64{0.75}, Labels: []float64{-1}},
+	})
+	company := must(unlearn.StartCustodian(filepath.Join(dir, "company"), ledger, spec, table))
+	defer company.Close()
+	certificate := must(company.Forget(unlearn.ForgetOptions{IDs: []string{"2"}})).Certificates[0].File
+	must(company.Round(ctx, unlearn.RoundOptions{}))
+
+	report := must(unlearn.Audit(ctx, ledger, unlearn.AuditOptions{Certificates: [][]byte{certificate}}))
+	fmt.Println(must(report.CheckCertificate(certificate)).State)
+	// Output: erased
+}

@@ -107,7 +107,7 @@ data:
 %s
 model: {%s}
 
-# Each step is one proof, so fewer epochs or a larger batch make a round shorter.
+# Every step is proved, so fewer epochs or a larger batch make a round shorter.
 training: {optimizer: msgd, batch: %d, learning_rate: %v, epochs: %d%s}
 
 # What owners can withdraw: single cells, whole rows, and, for classes, a wrong label.
