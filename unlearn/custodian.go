@@ -86,8 +86,8 @@ func OpenCustodian(dir string) (*Custodian, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Custodian{Trainer: t}
-	if err := c.loadCustody(); err != nil {
+	c := new(Custodian)
+	if err := c.loadCustody(t); err != nil {
 		return nil, errors.Join(err, t.Close())
 	}
 	return c, nil
@@ -143,6 +143,9 @@ func (c *Custodian) enrolment(data *models.Data) (message []byte, ids []string, 
 		if tabular.IsMissing(id) { // or strangers would share a certificate
 			table.IDs[i] = ""
 		}
+	}
+	if l.Spec.ID != "" && !slices.ContainsFunc(table.IDs, func(id string) bool { return id != "" }) {
+		return nil, nil, fmt.Errorf("the table has no ids, since its column %q is missing or empty, and no customer could be found in it; add them", l.Spec.ID)
 	}
 	if me != nil {
 		planned, err := c.plannedRows()

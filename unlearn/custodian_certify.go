@@ -54,6 +54,9 @@ func (c *Custodian) certify(wishes []wish) (all []Certificate, err error) {
 		}
 		at, place := position[whose], places[w.Row]
 		state := c.blocks()[place.block]
+		if _, changed := compare(l.Spec, state.Rows[place.index], after[i]); !changed {
+			return nil, fmt.Errorf("this takes back the relabelling that row %d is promised; run `zkuc custodian round` first", w.Row+1)
+		}
 		all[at].Rows = append(all[at].Rows, w.Row+1)
 		signed[at].Rows = append(signed[at].Rows, certificate.Row{
 			Block: me.Blocks[place.block].Number, Index: place.index, First: keyless.FirstRows(state),

@@ -49,7 +49,10 @@ func TestKeylessCustodianWhoForgesACertificateIsCaught(t *testing.T) {
 		"no row":                    {honest, func(t *certificate.Certificate) { t.Rows = nil }, "malformed"},
 		"no date":                   {honest, func(t *certificate.Certificate) { t.Due = time.Time{} }, "malformed"},
 		"another history":           {honest, func(t *certificate.Certificate) { t.Head[0]++ }, "another history"},
-		"a round that never comes":  {honest, func(t *certificate.Certificate) { t.Round, t.Due = 99, time.Now().Add(-day) }, "date has passed"},
+		"a round that never comes":  {honest, func(t *certificate.Certificate) { t.Round = 99 }, empty},
+		"a round that is late":      {honest, func(t *certificate.Certificate) { t.Due = time.Now().Add(-day) }, "date has passed"},
+		"a date that never comes":   {honest, func(t *certificate.Certificate) { t.Due = t.Due.AddDate(2, 0, 0) }, "more than a year"},
+		"an entry beyond its round": {early, func(t *certificate.Certificate) { t.Entries = 99 }, "another history"},
 		"an entry that never comes": {honest, func(t *certificate.Certificate) { t.Entries, t.Due = 99, time.Now().Add(-day) }, "date has passed"},
 	}
 	var files [][]byte
@@ -61,6 +64,11 @@ func TestKeylessCustodianWhoForgesACertificateIsCaught(t *testing.T) {
 	for name, f := range forgeries {
 		r, err := audited.CheckCertificate(f.of)
 		t.Run(name, func(t *testing.T) { refused(t, err, "the certificate is "+string(r.State), f.want) })
+	}
+
+	backdated := c.forged(early, func(t *certificate.Certificate) { t.Round = 2 })
+	if r := c.judges(certificate.Pending, backdated); !r.Rows[0].Trained {
+		t.Errorf("it hides that round 1 used the block: %s", r.Summary)
 	}
 
 	// Nobody else can make it look bad.

@@ -2,11 +2,14 @@ package unlearn
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
+	"strings"
 
+	"github.com/zkuc/zkuc/internal/text"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/keyless"
 	"github.com/zkuc/zkuc/unlearn/internal/receipt"
@@ -82,15 +85,25 @@ func (c *Custodian) mask(planned []models.Row, options ForgetOptions) (*models.D
 	if err := c.requireKnown(options.IDs); err != nil {
 		return nil, err
 	}
-	type entry struct {
-		IDs      []string `json:"ids,omitempty"`
-		Features []string `json:"features,omitempty"`
+	masked, err := data.ParseRequest("the request", []byte("forget: [{"+yamlList("ids", options.IDs)+yamlList("features", options.Features)+"}]"))
+	if err != nil { // its place is in a text that nobody wrote
+		return nil, errors.New(placeInRequest.ReplaceAllString(err.Error(), ""))
 	}
-	request, err := json.Marshal(map[string][]entry{"forget": {{options.IDs, options.Features}}})
-	if err != nil {
-		return nil, err
+	return masked, nil
+}
+
+var placeInRequest = regexp.MustCompile(`^the request:\d+:\d+: `)
+
+// yamlList escapes all but printable ASCII, which YAML reads as Go writes it.
+func yamlList(key string, names []string) string {
+	if len(names) == 0 {
+		return ""
 	}
-	return data.ParseRequest("the request", request)
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = strconv.QuoteToASCII(name)
+	}
+	return key + ": [" + strings.Join(quoted, ", ") + "], "
 }
 
 func (c *Custodian) requireKnown(ids []string) error {
@@ -103,10 +116,27 @@ func (c *Custodian) requireKnown(ids []string) error {
 		case c.Spec().ID == "":
 			return fmt.Errorf("spec %q has no data.id, so no id finds a row; name the rows by number in a request file", c.Spec().Name)
 		case !known[id]:
-			return fmt.Errorf("no row has the id %.60q: it is unknown, or already forgotten; an id must match exactly", id)
+			return fmt.Errorf("no row has the id %.60q: it is unknown, or already forgotten; %s", id, c.whereElse(id))
 		}
 	}
 	return nil
+}
+
+// whereElse says which rows may be hers all the same.
+func (c *Custodian) whereElse(id string) string {
+	without := 0
+	for i, row := range c.rows() {
+		if row.ID != "" && text.Key(row.ID) == text.Key(id) {
+			return fmt.Sprintf("an id must match exactly, and row %d has %+.60q", i+1, row.ID)
+		}
+		if row.ID == "" && !row.Absent {
+			without++
+		}
+	}
+	if without > 0 {
+		return fmt.Sprintf("no id finds %s, which a request file can name by number", text.Count(without, "row"))
+	}
+	return "an id must match exactly"
 }
 
 // wishesOf has a wish, with no round yet, for each row that the masks change.
@@ -136,7 +166,7 @@ func (c *Custodian) requireChanges(ids []string, wishes []wish) error {
 	}
 	for _, id := range ids {
 		if !changed[id] {
-			return fmt.Errorf("id %.60q is already forgotten, or promised to be: %w; while a certificate waits for its round, --again writes it again", id, ErrNoChange)
+			return fmt.Errorf("that of id %.60q is empty, already forgotten, or promised to be: %w; while a certificate waits for its round, --again writes it again", id, ErrNoChange)
 		}
 	}
 	if len(wishes) == 0 {

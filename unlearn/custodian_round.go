@@ -2,6 +2,7 @@ package unlearn
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/zkuc/zkuc/internal/files"
 )
@@ -11,6 +12,9 @@ import (
 func (c *Custodian) Round(ctx context.Context, options RoundOptions) (RoundResult, error) {
 	if err := c.usable(); err != nil {
 		return RoundResult{}, err
+	}
+	if len(c.blocks()) == 0 {
+		return RoundResult{}, fmt.Errorf("%s: has no rows, since its start was interrupted; give the table to `zkuc custodian add`", c.dir)
 	}
 	for {
 		seeds, err := c.requestWishes()

@@ -54,7 +54,8 @@ func (k *custody) describe(c *codec.Codec) {
 	})
 }
 
-func (c *Custodian) loadCustody() error {
+func (c *Custodian) loadCustody(t *Trainer) error {
+	c.Trainer = t
 	if err := load(c.path(custodyFile), c.custody.describe); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/codec"
@@ -126,8 +127,9 @@ func TestKeylessCertificatesOutlastHerFurtherRequests(t *testing.T) {
 	if last := c.runRound(); last.Number != 3 {
 		t.Errorf("the last round is %d", last.Number)
 	}
-	if got := fates(c.judges(certificate.Erased, files...)); !slices.Equal(got, []string{"forgotten", "kept", "kept", "changed"}) {
-		t.Errorf("her cells are %v", got)
+	r := c.judges(certificate.Erased, files...)
+	if !slices.Equal(fates(r), []string{"forgotten", "kept", "kept", "changed"}) || !strings.Contains(r.Summary, "can change it again") {
+		t.Errorf("got %+v", r)
 	}
 }
 
@@ -150,13 +152,14 @@ func TestKeylessCustodianKeepsNothingOfAForgottenRow(t *testing.T) {
 	c.forget(2)
 	// It stops after it has published the round, and before its own erasure.
 	testkit.Must(c.Trainer.round(t.Context(), RoundOptions{}, testkit.Must(c.requestWishes())))
-	reopened := c.copied()
+	testkit.NoError(t, c.Close())
+	testkit.NoError(t, testkit.Must(OpenTrainer(c.Trainer.dir)).Close())
 	for i, secret := range secrets {
-		if holds(reopened, secret) {
+		if holds(c, secret) {
 			t.Errorf("the folder holds secret %d", i)
 		}
 	}
-	_, err := reopened.Forget(ForgetOptions{IDs: []string{idOf(2)}})
+	_, err := c.copied().Forget(ForgetOptions{IDs: []string{idOf(2)}})
 	undecided(t, err, "unknown, or already forgotten")
 }
 
@@ -205,4 +208,26 @@ func TestKeylessCustodianTakesARequestDuringAnInterruptedRound(t *testing.T) {
 	second := c.forget(2)
 	c.runRound()
 	c.judges(certificate.Erased, first, second)
+}
+
+func TestACustodianFindsOddIDsAndSignsNoEmptyPromise(t *testing.T) {
+	c := newCompany(t, custodianSpec(""), 1)
+	odd := c.newRows(3, 1)
+	odd[0].ID, odd[1].ID, odd[2].ID = "a\u007f\u0085 \"\\😀", "Zoë", "NA"
+	testkit.Must(c.Add(c.project.spec.NewData("more", odd)))
+	testkit.Must(c.Forget(ForgetOptions{IDs: []string{odd[0].ID}}))
+	for id, want := range map[string]string{"Zoe\u0308": "row 3 has", "NA": "no id finds 1 row"} {
+		_, err := c.Forget(ForgetOptions{IDs: []string{id}})
+		undecided(t, err, want)
+	}
+	_, err := c.Add(c.project.spec.NewData("more", odd[2:]))
+	undecided(t, err, "has no ids")
+
+	flip := ForgetOptions{Mask: func(d *models.Data) (*models.Data, error) {
+		d.Rows[0].Masks = map[string][]bool{models.ClassMask: {true}}
+		return d, nil
+	}}
+	testkit.Must(c.Forget(flip))
+	_, err = c.Forget(flip)
+	undecided(t, err, "takes back the relabelling")
 }

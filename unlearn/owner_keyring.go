@@ -120,7 +120,7 @@ func (o *Owner) keyWarnings() (warnings []string) {
 		return nil
 	}
 	if o.awaitsRekey(me) {
-		warnings = append(warnings, "the trainer has not recorded her latest change of keys, so the earlier ones still count")
+		warnings = append(warnings, "the trainer has not recorded her latest change of keys, which does not count until then; if it refuses that one, she can make another")
 	}
 	foreign := false
 	for _, r := range me.Rekeys { // one by her recovery key settles all before it

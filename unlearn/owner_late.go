@@ -62,6 +62,9 @@ func (o *Owner) Warnings() []string {
 	if len(o.state.Lost) > 0 && !hasKeys(o.ledger) { // with keys, her check ends in this error
 		warnings = append(warnings, o.errLost().Error())
 	}
+	if len(o.state.Offered) > 0 && len(o.state.Requests) > 0 {
+		warnings = append(warnings, "the trainer can still admit rows that she has added; no request covers those until it does")
+	}
 	if rows := o.state.unheldRows(); rows > 0 {
 		warnings = append(warnings, fmt.Sprintf("her key added %s that this folder does not hold; she can forget them by row number, "+
 			"and the answer to her next request restores them, without their ids; if the folder is no old backup, someone else has her key", text.Count(rows, "row")))

@@ -32,15 +32,21 @@ func TestKeylessRotationRetiresTheOldKey(t *testing.T) {
 	p.ask(0, "forget: [{rows: [1], features: [u]}]")
 	p.ask(0, "forget: [{rows: [1]}]")
 	rotation := testkit.Must(o.Rotate(t.Context()))
-	_, err := p.trainer.Rekey(rotation)
-	undecided(t, err, "run that round")
-	p.round()
-	stale, more := testkit.Must(p.draftBy(old, "forget: [{rows: [3]}]")), p.newRows(1, 9)
+	stale, more := testkit.Must(testkit.Must(p.draftBy(old, "forget: [{rows: [3]}]")).Sign()), p.newRows(1, 9)
 	staleAddition := testkit.Must(p.add(o, more, AddOptions{}))
-	p.record(rotation, nil)
+
+	// It waits for the promised round, and the old key gets no further promise.
+	if !testkit.Must(p.trainer.Rekey(rotation)).Waits {
+		t.Error("the keys changed before the promised round")
+	}
+	_, err := p.trainer.Accept(stale)
+	refused(t, err, "keys change after the round")
+	_, err = p.trainer.Rekey(testkit.Must(old.Rotate(t.Context())))
+	undecided(t, err, "another change of her keys waits")
+	p.round()
 	p.record(rotation, nil)
 
-	_, err = p.trainer.Accept(testkit.Must(stale.Sign()))
+	_, err = p.trainer.Accept(stale)
 	refused(t, err, "her present key")
 	_, err = p.trainer.Admit(staleAddition)
 	refused(t, err, "its owner's signature")
@@ -118,6 +124,10 @@ func TestOnlyHerKeysChangeHerKeys(t *testing.T) {
 		t.Run(name, func(t *testing.T) { refused(t, p.auditWith(c.body), c.want) })
 	}
 	testkit.NoError(t, p.auditWith(change(recovery, stranger, byRecovery)))
+
+	p.record(o.Rotate(t.Context()))
+	retired := o.firstKey()
+	refused(t, p.auditWith(change(recovery, retired.secret, func(r *ledger.Rekey) { byRecovery(r); r.Signer = retired.public })), "has retired")
 
 	thief := p.backupOf(other)
 	p.nameRecoveryKey(thief)

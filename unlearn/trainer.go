@@ -98,7 +98,11 @@ func OpenTrainer(dir string) (*Trainer, error) {
 	}
 	t := &Trainer{folder: f, ledger: audit.NewLedger(), now: time.Now}
 	t.custodial = files.Exists(t.path(custodyFile))
-	if err := t.load(); err != nil {
+	err = t.load()
+	if err == nil && t.custodial {
+		err = new(Custodian).loadCustody(t) // which finishes its erasure
+	}
+	if err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
 	return t, nil

@@ -112,6 +112,9 @@ func (t *Trainer) answerOwner(message []byte, decline bool) (Acceptance, error) 
 	if err := errors.Join(t.plain(), t.checkDueWithin()); err != nil {
 		return Acceptance{}, err
 	}
+	if err := t.recordWaitingRekeys(); err != nil {
+		return Acceptance{}, err
+	}
 	return t.answer(message, decline)
 }
 
@@ -225,6 +228,9 @@ func (t *Trainer) take(r *request, decline bool) (promised *receipt.Receipt, dec
 	}
 	if place := slices.IndexFunc(queue, func(a *accepted) bool { return a.id(l) == r.id(l) }); place >= 0 {
 		return t.deferredReceipt(r, queue[place], place)
+	}
+	if files.Exists(t.rekeyFile(r.Owner)) { // the old key may be a thief's
+		return nil, "", verdict.Refusef("its owner's keys change after the round that is promised to her; she must sign it again then")
 	}
 	if err := refuseSharedSeals(r, queue...); err != nil {
 		return nil, "", err

@@ -55,7 +55,11 @@ func (t *Trainer) Round(ctx context.Context, options RoundOptions) (RoundResult,
 	if err := t.plain(); err != nil {
 		return RoundResult{}, err
 	}
-	return t.round(ctx, options, nil)
+	result, err := t.round(ctx, options, nil)
+	if err != nil {
+		return result, err
+	}
+	return result, t.recordWaitingRekeys()
 }
 
 // round gives some blocks the seeds that certificates have promised.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -40,6 +41,9 @@ func forgetCommand(c *console) *cobra.Command {
   zkuc custodian forget company --id 1234 --features income,age -o 1234.certificate
   zkuc custodian forget company --ids leavers.txt -o certificates/
   zkuc custodian forget company request.yaml -o certificates/`, 1, 2, func(k *unlearn.Custodian, args []string) error {
+		if command.Flags().Changed("features") && len(f.Features) == 0 {
+			return errors.New("--features names no column; name some, or leave it out to forget whole rows")
+		}
 		if err := f.prepare(k, command.Flags().Arg(0), args); err != nil {
 			return err
 		}
@@ -48,11 +52,11 @@ func forgetCommand(c *console) *cobra.Command {
 			return err
 		}
 		describeWarnings(c, warnings)
-		written, err := f.write(certificates)
+		written, err := f.write(c, certificates)
 		if err != nil {
-			return fmt.Errorf("%w; the promise stands, and the same command with --again writes its certificates", err)
+			return fmt.Errorf("%w; the promise stands, and `zkuc custodian forget DIR --again -o FOLDER` writes every certificate that waits", err)
 		}
-		describeCertificates(c, written)
+		f.describe(c, written)
 		return result(c, struct {
 			Certificates []writtenCertificate `json:"certificates"`
 			Warnings     []string             `json:"warnings"`
@@ -95,10 +99,20 @@ func (f *forgetFlags) prepare(k *unlearn.Custodian, dir string, args []string) (
 	if len(f.IDs) == 0 && f.request == "" && !f.again {
 		return errors.New("name whom to forget with --id, --ids or a request file")
 	}
+	if f.again && (f.request != "" || len(f.Features) > 0) {
+		return errors.New("--again takes only ids; without any, it writes every certificate that waits into a folder")
+	}
+	if info, err := os.Stat(f.out); err == nil && !info.IsDir() && f.namesMany() {
+		return fmt.Errorf("%s: is a file, and several certificates need a folder; name one with -o", f.out)
+	}
 	if k.DueWithin, err = dueWithin(f.days); err != nil {
 		return err
 	}
 	return errors.Join(spareInputs([]string{f.out}, f.request, f.list), checkCopyPlace(filepath.Join(f.out, "certificate"), dir))
+}
+
+func (f *forgetFlags) namesMany() bool {
+	return f.list != "" || len(f.IDs) > 1 || f.again && len(f.IDs) == 0
 }
 
 // readIDs passes over blank lines, and reads the encodings that editors and spreadsheets write.
@@ -130,13 +144,16 @@ func (f *forgetFlags) promise(k *unlearn.Custodian) ([]unlearn.Certificate, []st
 	return promised.Certificates, promised.Warnings, err
 }
 
-func (f *forgetFlags) write(certificates []unlearn.Certificate) (written []writtenCertificate, err error) {
+func (f *forgetFlags) write(c *console, certificates []unlearn.Certificate) (written []writtenCertificate, err error) {
 	info, statErr := os.Stat(f.out)
 	isFolder := statErr == nil && info.IsDir() || os.IsPathSeparator(f.out[len(f.out)-1])
 	for _, certificate := range certificates {
 		path := f.out
-		if isFolder || len(certificates) > 1 || f.list != "" {
+		if isFolder || len(certificates) > 1 || f.namesMany() {
 			path = filepath.Join(f.out, certificateName(certificate))
+		}
+		if err := setAside(c, path, certificate.File); err != nil {
+			return nil, err
 		}
 		if err := files.Write(path, certificate.File, files.Secret); err != nil {
 			return nil, err
@@ -144,6 +161,17 @@ func (f *forgetFlags) write(certificates []unlearn.Certificate) (written []writt
 		written = append(written, writtenCertificate{certificate, path})
 	}
 	return written, nil
+}
+
+// setAside keeps another certificate that is at the path, since after its round nobody can make it again.
+func setAside(c *console, path string, next []byte) error {
+	old, err := files.Read(path, unlearn.MaxCertificateBytes)
+	if err != nil || !bytes.HasPrefix(old, []byte("zkuc certificate\n")) || bytes.Equal(old, next) {
+		return nil //nolint:nilerr // writing names any fault of the path
+	}
+	aside := fmt.Sprintf("%s.%.6x", path, sha256.Sum256(old))
+	c.warn("%s held another certificate, which is now %s", path, aside)
+	return files.Write(aside, old, files.Secret)
 }
 
 var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
@@ -158,12 +186,23 @@ func certificateName(certificate unlearn.Certificate) string {
 	return fmt.Sprintf("%.64s-%.6x.certificate", name, sha256.Sum256(certificate.File))
 }
 
-func describeCertificates(c *console, written []writtenCertificate) {
+func (f *forgetFlags) describe(c *console, written []writtenCertificate) {
+	what := "drops"
+	switch {
+	case len(f.Features) > 0:
+		what = "forgets " + strings.Join(f.Features, ", ") + " in"
+	case f.request != "" || f.again:
+		what = "changes"
+	}
 	for _, w := range written[:min(len(written), shownChanges)] {
-		c.say("%s: promises round %d by %s, for %s.\n", w.File, w.Round, w.Due.Format(time.RFC3339), text.Count(len(w.Rows), "row"))
+		whose := fmt.Sprintf("%s of id %q", text.Count(len(w.Rows), "row"), w.ID)
+		if w.ID == "" {
+			whose = fmt.Sprint("row ", w.Rows[0])
+		}
+		c.say("%s: promises that round %d %s %s, by %s.\n", w.File, w.Round, what, whose, w.Due.Format(time.RFC3339))
 	}
 	if len(written) > shownChanges {
 		c.say("And %d more; --json lists all.\n", len(written)-shownChanges)
 	}
-	c.say("A certificate holds its customer's values. Send it to her, and delete your copy.\n")
+	c.say("A certificate holds its customer's values. Send it to her, delete your copy, and back up the folder.\n")
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,24 @@ const maxKeyFileBytes = 4 << 10
 func rekeyOutFlag(command *cobra.Command, out *string) {
 	outFlag(command, out, "the `file` for the trainer")
 	required(command, "out")
+	run := command.RunE
+	command.RunE = func(command *cobra.Command, args []string) error {
+		if err := spareKeys(*out, args[0]); err != nil {
+			return err
+		}
+		return run(command, args)
+	}
+}
+
+// spareKeys refuses an output that would replace a recovery key, or a file of her folder.
+func spareKeys(out, dir string) error {
+	if old, err := files.Read(out, maxKeyFileBytes); err == nil && bytes.HasPrefix(old, []byte("zkuc recovery key\n")) {
+		return fmt.Errorf("%s: is a recovery key, and would be lost; write to another file", out)
+	}
+	if !files.Exists(dir) {
+		return nil
+	}
+	return checkCopyPlace(out, dir)
 }
 
 func writeRekey(c *console, out string, message []byte) error {
@@ -102,11 +121,15 @@ func recoverCommand(c *console) *cobra.Command {
 
 func rekeyCommand(c *console) *cobra.Command {
 	return trainerAction(c, "rekey DIR FILE", "Put an owner's change of keys on the ledger", "  zkuc trainer rekey trainer new-key", 2, 2, func(t *unlearn.Trainer, args []string) error {
-		owner, err := files.Parse(args[0], maxKeyFileBytes, t.Rekey)
+		change, err := files.Parse(args[0], maxKeyFileBytes, t.Rekey)
 		if err != nil {
 			return err
 		}
-		c.say("The new keys of owner %.12s are on the ledger.\n", owner)
-		return result(c, publicKey{owner})
+		if change.Waits {
+			c.say("The new keys of owner %.12s go on the ledger after the round that is promised to her.\n", change.Owner)
+		} else {
+			c.say("The new keys of owner %.12s are on the ledger.\n", change.Owner)
+		}
+		return result(c, change)
 	})
 }

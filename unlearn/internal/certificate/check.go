@@ -10,6 +10,7 @@ import (
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/unlearn/internal/keyless"
 	"github.com/zkuc/zkuc/unlearn/internal/ledger"
+	"github.com/zkuc/zkuc/unlearn/internal/receipt"
 )
 
 // Check judges a certificate against a ledger that watched it and passed its audit.
@@ -61,22 +62,22 @@ func (j *judge) broken(why string) (*Report, error) {
 
 func (j *judge) judge(now time.Time) (*Report, error) {
 	l := j.ledger
-	if len(l.Hashes) < j.Entries {
+	if len(l.Hashes) < j.Entries && len(l.Rounds) < j.Round { // a ledger with its round is longer than it was then
 		return j.waiting(now, "This copy of the ledger is older than the certificate, so your values cannot be checked yet.")
 	}
-	if l.Hashes[j.Entries-1] != j.Head {
+	if len(l.Hashes) < j.Entries || l.Hashes[j.Entries-1] != j.Head {
 		return j.broken("The custodian made this certificate for another history of the ledger than this one.")
 	}
 	earlier, _ := slices.BinarySearchFunc(l.Rounds, j.Entries, func(o *ledger.Outcome, entries int) int { return o.Entry - entries })
 	var rows []RowReport
 	for _, r := range j.Rows {
-		held, trained := j.held(r, earlier)
-		if !j.fits(r.Before) || !j.fits(r.After) || !opens(held, r.Index, r.Before) {
+		if !j.fits(r.Before) || !j.fits(r.After) || !opens(j.held(r, earlier), r.Index, r.Before) {
 			return j.broken("The values in this certificate are not those that the ledger held.")
 		}
+		trained := keyless.Of(l).WatchedRows(j.blockOf(r), min(max(j.Round-1, 0), len(l.Rounds))) != nil
 		row := describeRow(keyless.Of(l), r, trained)
-		if j.Round <= earlier || !row.changes() {
-			return j.broken("The custodian signed a certificate that promises nothing.")
+		if j.Round <= earlier || j.Round > earlier+1+receipt.MaxBehind || !row.changes() {
+			return j.broken("The custodian signed a certificate that promises nothing, or nothing for the coming rounds.")
 		}
 		rows = append(rows, row)
 	}
@@ -93,22 +94,25 @@ func (j *judge) judge(now time.Time) (*Report, error) {
 // waiting goes by the checker's clock, since a ledger has none.
 func (j *judge) waiting(now time.Time, known string) (*Report, error) {
 	promise := fmt.Sprintf("%s The custodian promised %s in round %d, by %s.", known, j.report.promise(), j.Round, j.Due.Format("2 January 2006, 15:04 MST"))
+	if j.Due.After(now.AddDate(1, 0, 1)) {
+		return j.broken(promise + " That is more than a year away, which no certificate may be.")
+	}
 	if now.After(j.Due) {
 		return j.conclude(Overdue, promise+" That date has passed, and this copy of the ledger does not have that round.")
 	}
 	return j.conclude(Pending, promise+" Check again after that round.")
 }
 
-// held returns a block's commitments after so many rounds, or nil, and whether one of those had used them.
-func (j *judge) held(r Row, rounds int) (points []keyless.Point, trained bool) {
+// held returns a block's commitments after so many rounds, or nil.
+func (j *judge) held(r Row, rounds int) []keyless.Point {
 	if points := keyless.Of(j.ledger).WatchedRows(j.blockOf(r), rounds); points != nil {
-		return points, true
+		return points
 	}
 	enrolled := ledger.EnrolledBlock{Number: r.Block, Rows: len(r.First), State: keyless.StateOf(r.First)}
 	if owner, _ := j.ledger.Owner(j.Owner); owner != nil && slices.Contains(owner.Blocks, enrolled) {
-		return r.First, false
+		return r.First
 	}
-	return nil, false
+	return nil
 }
 
 // fits keeps integers that no row can hold from the arithmetic.

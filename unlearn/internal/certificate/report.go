@@ -3,6 +3,7 @@ package certificate
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/zkuc/zkuc/models"
@@ -23,10 +24,11 @@ const (
 // Limits says what no certificate can show, each as the end of a sentence that starts "It cannot show".
 func Limits() []string {
 	return []string{
-		"that the table has no second copy of your data, under another id or among rows that were added later",
+		"that the table has no second copy of your data, under your id or another, or among rows that were added later",
 		"that the company kept no copy of your data, or of an earlier model, outside this ledger",
 		"that the model in use is the proved one, unless its predictions come with proofs",
 		"that this row was yours alone, if someone else has exactly the same values",
+		"your numbers exactly: they appear as they were rounded for training",
 	}
 }
 
@@ -46,7 +48,7 @@ type Report struct {
 
 // RowReport is one of her rows.
 type RowReport struct {
-	// Trained is false if the row was enrolled, and no round had used it yet.
+	// Trained is false if the row was enrolled, and no round before the promised one has used it.
 	Trained bool   `json:"trained"`
 	Dropped bool   `json:"dropped"`
 	Cells   []Cell `json:"cells"`
@@ -129,13 +131,18 @@ func (r *Report) promise() string {
 	return "to forget them"
 }
 
+// outcome vouches for later rounds only in what is forgotten, since a label can be changed again.
 func (r *Report) outcome() string {
-	gone := "They are gone"
-	switch {
-	case r.has(changed):
-		gone = "Those marked as forgotten or changed are gone"
-	case r.has(kept):
-		gone = "Those marked as forgotten are gone"
+	var sentences []string
+	if r.has(forgotten) {
+		gone := "They are gone"
+		if r.has(kept) || r.has(changed) {
+			gone = "Those marked as forgotten are gone"
+		}
+		sentences = append(sentences, fmt.Sprintf("%s since round %d. Its model, and every later one, was trained without them.", gone, r.Round))
 	}
-	return fmt.Sprintf("%s since round %d. Its model, and every later one, was trained without them.", gone, r.Round)
+	if r.has(changed) {
+		sentences = append(sentences, fmt.Sprintf("Round %d corrected your label, and trained with the new one. A later round can change it again.", r.Round))
+	}
+	return strings.Join(sentences, " ")
 }

@@ -75,6 +75,11 @@ func (o *Owner) NextSequence(byRecovery bool) (n int) {
 	return n + 1
 }
 
+func (o *Owner) retired(key eddsa.PublicKey) bool {
+	signed := key == o.Owner || slices.ContainsFunc(o.Rekeys, func(r Rekeyed) bool { return r.Signer == key })
+	return signed && key != o.Signer
+}
+
 // CheckRekey applies the rules without taking it in.
 func (l *Ledger) CheckRekey(r *Rekey) error {
 	o, _ := l.Owner(r.Owner)
@@ -92,6 +97,8 @@ func (l *Ledger) CheckRekey(r *Rekey) error {
 		return errors.New("her keys have changed since this was signed; she must make it again")
 	case !r.ByRecovery && o.Recovery != none && r.Recovery != o.Recovery:
 		return errors.New("only her recovery key can name another")
+	case o.retired(r.Signer):
+		return errors.New("it names a signing key that she has retired since; she must make it again")
 	case r.Recovery != none && !usable:
 		return errors.New("the recovery key is not a valid key")
 	case !authority.Verify(ofAuthority, r.Authority) || !r.Signer.Verify(ofSigner, r.Possession):
