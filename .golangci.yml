@@ -87,6 +87,8 @@ linters:
             - "!$test"
             - "!${config-path}/backends/**"
             - "!${config-path}/examples/**"
+            # The yardstick of the benchmarks is Groth16 itself.
+            - "!${config-path}/internal/testkit/fashion/**"
             # The released signature of DevKeys names gnark.Options.
             - "!${config-path}/unlearn/devkeys.go"
             # Ledger version 2 is defined on this one proof system.

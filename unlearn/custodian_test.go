@@ -51,9 +51,9 @@ func openCompany(t testing.TB, from string) *company {
 	return companyOf(p, c)
 }
 
-func (c *company) copied() *company { return openCompany(c.TB, c.project.dir) }
+func (c *company) copied() *company { return openCompany(c.TB, c.dir) }
 
-func (c *company) ledgerFolder() string { return c.project.path("ledger") }
+func (c *company) ledgerFolder() string { return c.path("ledger") }
 
 // idOf is the id of a row of the first table, counted from 1.
 func idOf(row int) string { return fmt.Sprint("generated-0-", row-1) }
@@ -99,11 +99,11 @@ func TestKeylessCertificatesGoFromPendingToErased(t *testing.T) {
 	c.runRound()
 	whole, part := c.forget(2), c.forget(5, "u")
 	r := c.judges(certificate.Pending, part, whole)
-	if want := c.project.spec.DescribeFeatures(c.rows()[1].Features); !r.Rows[0].Trained || r.Rows[0].Cells[1].Value != want[1] {
+	if want := c.spec.DescribeFeatures(c.rows()[1].Features); !r.Rows[0].Trained || r.Rows[0].Cells[1].Value != want[1] {
 		t.Errorf("she is shown %+v, and her row has %v", r.Rows, want)
 	}
 	c.runRound()
-	testkit.Must(c.Add(c.project.spec.NewData("more", c.newRows(2, 1))))
+	testkit.Must(c.Add(c.spec.NewData("more", c.newRows(2, 1))))
 	c.runRound()
 	if got := fates(c.judges(certificate.Erased, early, whole, part)); !slices.Equal(got, []string{"forgotten", "kept", "kept", "kept"}) {
 		t.Errorf("her cells are %v", got)
@@ -176,7 +176,7 @@ func TestACustodianRefusesWhatWouldBreakAPromise(t *testing.T) {
 		undecided(t, err, want)
 	}
 	for want, rows := range map[string][]models.Row{"on the ledger already": c.tables[0], "is dropped": c.tables[0][:1], "the id and the values": c.tables[0][1:]} {
-		_, err := c.Add(c.project.spec.NewData("more", rows))
+		_, err := c.Add(c.spec.NewData("more", rows))
 		undecided(t, err, want)
 	}
 	_, err := c.Trainer.Round(t.Context(), RoundOptions{})
@@ -214,13 +214,13 @@ func TestACustodianFindsOddIDsAndSignsNoEmptyPromise(t *testing.T) {
 	c := newCompany(t, custodianSpec(""), 1)
 	odd := c.newRows(3, 1)
 	odd[0].ID, odd[1].ID, odd[2].ID = "a\u007f\u0085 \"\\😀", "Zoë", "NA"
-	testkit.Must(c.Add(c.project.spec.NewData("more", odd)))
+	testkit.Must(c.Add(c.spec.NewData("more", odd)))
 	testkit.Must(c.Forget(ForgetOptions{IDs: []string{odd[0].ID}}))
 	for id, want := range map[string]string{"Zoe\u0308": "row 3 has", "NA": "no id finds 1 row"} {
 		_, err := c.Forget(ForgetOptions{IDs: []string{id}})
 		undecided(t, err, want)
 	}
-	_, err := c.Add(c.project.spec.NewData("more", odd[2:]))
+	_, err := c.Add(c.spec.NewData("more", odd[2:]))
 	undecided(t, err, "has no ids")
 
 	flip := ForgetOptions{Mask: func(d *models.Data) (*models.Data, error) {

@@ -22,7 +22,7 @@ const weeks = 52
 func liveAYear(c *company) (files [][]byte) {
 	for week := 1; week <= weeks; week++ {
 		added := c.newRows(1, uint64(week))
-		testkit.Must(c.Add(c.project.spec.NewData("new", added)))
+		testkit.Must(c.Add(c.spec.NewData("new", added)))
 		leaver := fmt.Sprint("generated-", week-1, "-0")
 		files = append(files, testkit.Must(c.Forget(ForgetOptions{IDs: []string{leaver}})).Certificates[0].File)
 		c.runRound()
@@ -59,7 +59,7 @@ func BenchmarkARoundAfterAYear(b *testing.B) {
 	old, young := newCompany(b, text, 442), newCompany(b, text, 442)
 	liveAYear(old)
 	for week := 1; week <= weeks; week++ {
-		testkit.Must(young.Add(young.project.spec.NewData("new", young.newRows(1, uint64(week)))))
+		testkit.Must(young.Add(young.spec.NewData("new", young.newRows(1, uint64(week)))))
 	}
 	young.runRound()
 	best := map[*company]float64{old: math.Inf(1), young: math.Inf(1)}

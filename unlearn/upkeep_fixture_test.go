@@ -26,10 +26,10 @@ func storedOrMade(name string, build func() *project) string {
 func TestKeylessStoredCustodiansAndCertificatesStillWork(t *testing.T) {
 	c := openCompany(t, storedOrMade("custodian", func() *project {
 		c := newCompany(t, custodianSpec(""), 3)
-		testkit.Write(t, c.project.dir, "erased.certificate", c.forget(1))
+		testkit.Write(t, c.dir, "erased.certificate", c.forget(1))
 		c.runRound()
 		testkit.Must(c.Amend(amended(custodianSpec(""), "msgd", "sgd")))
-		testkit.Write(t, c.project.dir, "waiting.certificate", c.forget(2, "u"))
+		testkit.Write(t, c.dir, "waiting.certificate", c.forget(2, "u"))
 		return c.project
 	}))
 	c.runRound()
