@@ -47,8 +47,14 @@ type Options struct {
 type Circuit struct {
 	options Options
 	gates   *gates.Circuit
+	solver  solver
 	system  constraintSystem
 	digest  [32]byte
+}
+
+// solver is the gates, or the program of a [Prepared] circuit, which has none.
+type solver interface {
+	Solve(*ir.Witness) (*gates.Solution, error)
 }
 
 // constraintSystem is what differs between the proof systems.
@@ -79,7 +85,7 @@ func compileGates(lowered *gates.Circuit, options Options) (c *Circuit, err erro
 	if len(lowered.Public) > maxPublic {
 		return nil, fmt.Errorf("the circuit has %d public signals, and the limit is %d; commit to them instead", len(lowered.Public), maxPublic)
 	}
-	c = &Circuit{options: options, gates: lowered}
+	c = &Circuit{options: options, gates: lowered, solver: lowered}
 	if options.System == Groth16 {
 		c.system = compileGroth16(lowered)
 	} else if c.system, err = compilePlonk(lowered); err != nil {

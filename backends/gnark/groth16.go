@@ -22,27 +22,39 @@ import (
 type groth16System struct {
 	*r1cs.System
 	domain int
+	// recipe takes the place of the rows in a [Prepared] system.
+	recipe *recipe
 }
 
 func compileGroth16(lowered *gates.Circuit) *groth16System {
-	s := r1cs.Build(lowered)
-	alone := func(wire int) r1cs.Combination {
-		return r1cs.Combination{{Wire: gates.Wire(wire), Coeff: field.Int(1)}}
-	}
-	// A row w*0 = 0 makes w's polynomial independent of all others. Without it a proof could be
-	// moved to other public signals. snarkjs adds the same rows, and gnark does not.
-	for w := 0; w <= s.Public; w++ {
-		s.Rows = append(s.Rows, r1cs.Row{A: alone(w), Op: lowered.Gates[s.Gates[max(w, 1)]].Op})
-	}
-	if s.Challenge != 0 {
-		// The last wire is random, so that the commitment hides the others.
-		mask := s.Wires
-		s.Wires, s.Committed = s.Wires+1, append(s.Committed, mask)
-		for _, w := range []int{s.Challenge, mask} {
-			s.Rows = append(s.Rows, r1cs.Row{A: alone(w), Op: gates.NoOp})
+	s := &groth16System{System: r1cs.Build(lowered)}
+	s.addMask()
+	for _, w := range s.loneWires() {
+		row := r1cs.Row{A: r1cs.Combination{{Wire: gates.Wire(w), Coeff: field.Int(1)}}, Op: gates.NoOp}
+		if w <= s.Public {
+			row.Op = lowered.Gates[s.Gates[max(w, 1)]].Op
 		}
+		s.Rows = append(s.Rows, row)
 	}
-	return &groth16System{s, int(ecc.NextPowerOfTwo(uint64(len(s.Rows))))}
+	s.domain = int(ecc.NextPowerOfTwo(uint64(len(s.Rows))))
+	return s
+}
+
+// addMask ends the wires with a random one, so that the commitment hides the others.
+func (s *groth16System) addMask() {
+	if s.Challenge != 0 {
+		s.Wires, s.Committed = s.Wires+1, append(s.Committed, s.Wires)
+	}
+}
+
+// loneWires lists those with a last row w*0 = 0, which makes w's polynomial independent of all others.
+// Without it a proof could be moved to other public signals. snarkjs adds the same rows, and gnark does not.
+func (s *groth16System) loneWires() []int {
+	wires := append([]int{0}, publicWires(s.Public)...)
+	if s.Challenge != 0 {
+		wires = append(wires, s.Challenge, s.Wires-1)
+	}
+	return wires
 }
 
 func (s *groth16System) size() (constraints, wires, domain int) {

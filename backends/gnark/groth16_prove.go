@@ -69,7 +69,7 @@ func (p *groth16Prover) prove(solution *gates.Solution, _ verifier) ([]byte, err
 	}
 	var unsatisfied error
 	proof.Proof = p.key.Prove(wires, func() []field.Element {
-		a, b, c, err := s.Evaluate(wires, s.domain)
+		a, b, c, err := s.evaluate(solution, wires)
 		if unsatisfied = err; err != nil {
 			return make([]field.Element, s.domain)
 		}

@@ -67,7 +67,7 @@ func (k *ProvingKey) Prove(witness *ir.Witness) (Proof, error) {
 	if k == nil || k.circuit == nil {
 		return Proof{}, errors.New("the proving key is unset; take it from a set-up or ParseProvingKey, and check the error")
 	}
-	solution, err := k.circuit.gates.Solve(witness)
+	solution, err := k.circuit.solver.Solve(witness)
 	if err != nil {
 		return Proof{}, err
 	}
@@ -156,23 +156,17 @@ func (c *Circuit) MaxProvingKeyBytes() int64 {
 
 // ParseProvingKey takes every length from the circuit, and refuses a key of another one.
 func (c *Circuit) ParseProvingKey(data []byte) (*ProvingKey, error) {
-	data, err := codec.Unseal(data)
-	if err != nil {
-		return nil, err
-	}
 	k := &ProvingKey{circuit: c, prover: c.system.newProver(), verifying: new(VerifyingKey)}
-	foreign := false
-	err = codec.Decode(data, func(r *codec.Codec) {
+	err := codec.DecodeSealed(data, func(r *codec.Codec) {
 		r.Header("proving key", formatVersion)
 		k.verifying.describe(r)
-		foreign = r.OK() && (k.verifying.digest != c.digest || k.verifying.system != c.options.System)
-		if r.OK() && !foreign {
+		if k.verifying.digest != c.digest || k.verifying.system != c.options.System {
+			r.Fail(fmt.Errorf("is a key of circuit %.8x, not of this circuit, %.8x; run the set-up again", k.verifying.digest, c.digest))
+		}
+		if r.OK() {
 			k.prover.describe(r)
 		}
 	})
-	if foreign {
-		return nil, fmt.Errorf("is a key of circuit %.8x, not of this circuit, %.8x; run the set-up again", k.verifying.digest, c.digest)
-	}
 	if err != nil {
 		return nil, err
 	}

@@ -18,11 +18,9 @@ type System interface {
 // KeyedCircuit is a circuit of a [System].
 type KeyedCircuit interface {
 	Circuit
+	KeyReader
 	// SetupDev makes keys with which whoever runs it could forge proofs, and marks them so.
 	SetupDev() (ProvingKey, error)
-	MaxProvingKeyBytes() int64
-	// ParseProvingKey refuses a key of another circuit.
-	ParseProvingKey(data []byte) (ProvingKey, error)
 }
 
 // ProvingKey is the prover's half of a circuit's keys.

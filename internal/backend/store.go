@@ -30,6 +30,8 @@ type Site struct {
 	Target, Digest string
 	// Circuit compiles on its first call, and refuses a circuit that has another digest.
 	Circuit func() (Circuit, error)
+	// Prepared returns nil unless the folder has a [Preparer]'s file of this circuit.
+	Prepared func() KeyReader
 	// Foreign is the file of a circuit that another tool compiled. There is then no Digest or Circuit.
 	Foreign string
 }
@@ -48,7 +50,7 @@ type ProverChoice struct {
 	Force bool
 }
 
-// ProveFunc makes a proof and verifies it.
+// ProveFunc makes a proof and verifies it. It is for one goroutine at a time.
 type ProveFunc func(*ir.Witness) (Proved, error)
 
 // Proved is a proof that is not yet on disk.

@@ -7,6 +7,7 @@ package codec
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
@@ -53,6 +54,9 @@ func (c *Codec) Failf(format string, args ...any) {
 		c.err = fmt.Errorf("byte %d: %s", c.at, fmt.Sprintf(format, args...))
 	}
 }
+
+// Fail records an error that concerns the whole data.
+func (c *Codec) Fail(err error) { c.err = cmp.Or(c.err, err) }
 
 // take returns the next n bytes of a reader, or nil.
 func (c *Codec) take(n int) []byte {
@@ -213,6 +217,8 @@ func List[T any](c *Codec, list *[]T, item func(*T)) {
 	}
 }
 
+const damaged = "is damaged, cut short or of another kind: its checksum does not match"
+
 // Seal appends a SHA-256 checksum.
 func Seal(data []byte) []byte {
 	sum := sha256.Sum256(data)
@@ -223,7 +229,18 @@ func Seal(data []byte) []byte {
 func Unseal(sealed []byte) ([]byte, error) {
 	n := len(sealed) - sha256.Size
 	if n < 0 || sha256.Sum256(sealed[:n]) != [sha256.Size]byte(sealed[n:]) {
-		return nil, errors.New("is damaged, cut short or of another kind: its checksum does not match")
+		return nil, errors.New(damaged)
 	}
 	return sealed[:n], nil
+}
+
+// DecodeSealed is Unseal and Decode side by side, for large files. Damage is reported before what it causes.
+func DecodeSealed(sealed []byte, describe func(*Codec)) error {
+	checked := make(chan error, 1)
+	go func() {
+		_, err := Unseal(sealed)
+		checked <- err
+	}()
+	err := Decode(sealed[:max(len(sealed)-sha256.Size, 0)], describe)
+	return cmp.Or(<-checked, err)
 }

@@ -28,16 +28,23 @@ func (c *Codec) G2(p *bn254.G2Affine) {
 // G1s is n points that load quickly: a flag for each, and its coordinates unless it is infinity.
 // Both sides must know n from elsewhere.
 func (c *Codec) G1s(points *[]bn254.G1Affine, n int) {
+	if c.reading && c.err == nil && groupG1.read(c, points, n) {
+		return
+	}
 	bulk(c, points, n, func(p *bn254.G1Affine) bool { return c.coordinates(p.IsInfinity(), &p.X, &p.Y) && p.IsOnCurve() })
 }
 
 // G2s is like G1s. The points are not checked to be in the subgroup.
 func (c *Codec) G2s(points *[]bn254.G2Affine, n int) {
+	if c.reading && c.err == nil && groupG2.read(c, points, n) {
+		return
+	}
 	bulk(c, points, n, func(p *bn254.G2Affine) bool {
 		return c.coordinates(p.IsInfinity(), &p.X.A0, &p.X.A1, &p.Y.A0, &p.Y.A1) && p.IsOnCurve()
 	})
 }
 
+// bulk goes point by point. A reader comes here only to say where a list is wrong.
 func bulk[T bn254.G1Affine | bn254.G2Affine](c *Codec, points *[]T, n int, valid func(*T) bool) {
 	if c.reading {
 		if n > len(c.data)-c.at {

@@ -10,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+
+	"github.com/zkuc/zkuc/internal/memory"
 )
 
 // Modes of written files.
@@ -47,7 +49,7 @@ func Read(path string, limit int64) ([]byte, error) {
 	if !info.Mode().IsRegular() {
 		return ReadAll(path, f, limit)
 	}
-	data := make([]byte, info.Size())
+	data := memory.Large[byte](int(info.Size()))
 	if _, err := io.ReadFull(f, data); err != nil {
 		return nil, Describe(path, "cannot be read", err)
 	}

@@ -17,6 +17,8 @@ type Solution struct {
 	witness *ir.Witness
 	tamper  Tamper
 	counts  [maxTableBits + 1][]int64
+	// execution stands in for all but Values in the solution of a [Program].
+	execution *execution
 }
 
 // Tamper may replace the value of an input or of advice, as a cheating prover would. Later
@@ -25,11 +27,8 @@ type Tamper func(w Wire, honest field.Element) field.Element
 
 // Solve spreads the interpreter's witness over the wires that precede the challenge.
 func (c *Circuit) Solve(witness *ir.Witness) (*Solution, error) {
-	if witness == nil {
-		return nil, errors.New("the witness is nil; pass what the circuit's Run returned, and check its error")
-	}
-	if witness.Circuit() != c.Source {
-		return nil, errors.New("the witness is of another circuit; run the circuit that was compiled")
+	if err := checkWitness(witness, c.Source); err != nil {
+		return nil, err
 	}
 	s := c.SolveTampered(witness, nil)
 	for i, want := range witness.Public() {
@@ -38,6 +37,16 @@ func (c *Circuit) Solve(witness *ir.Witness) (*Solution, error) {
 		}
 	}
 	return s, nil
+}
+
+func checkWitness(witness *ir.Witness, source *ir.Circuit) error {
+	if witness == nil {
+		return errors.New("the witness is nil; pass what the circuit's Run returned, and check its error")
+	}
+	if witness.Circuit() != source {
+		return errors.New("the witness is of another circuit; run the circuit that was compiled")
+	}
+	return nil
 }
 
 // SolveTampered is Solve for a prover who cheats.
@@ -53,7 +62,9 @@ func (c *Circuit) SolveTampered(witness *ir.Witness, tamper Tamper) *Solution {
 
 // Finish computes the late wires.
 func (s *Solution) Finish(challenge field.Element) {
-	if w := s.circuit.Challenge; w != One {
+	if s.execution != nil {
+		s.execution.finish(challenge)
+	} else if w := s.circuit.Challenge; w != One {
 		s.Values[w] = challenge
 		s.run(int(w)+1, len(s.Values))
 	}

@@ -13,6 +13,7 @@ import (
 var (
 	_ backend.System     = Groth16{}
 	_ backend.Ceremonial = Groth16{}
+	_ backend.Preparer   = Groth16{}
 	_ backend.System     = PLONK{}
 	_ backend.Deriver    = PLONK{}
 )

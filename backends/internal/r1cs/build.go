@@ -7,6 +7,7 @@ import (
 
 	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/field"
+	"github.com/zkuc/zkuc/ir"
 )
 
 var one = field.Int(1)
@@ -17,6 +18,7 @@ type builder struct {
 	sum     accumulator
 	flat    []Combination
 	rows    []Row
+	factors []Factors
 	linear  []Row // only C is set
 	read    []Combination
 	public  []bool
@@ -60,21 +62,20 @@ func BuildReading(c *gates.Circuit, read []gates.Wire) (*System, error) {
 	for w := range c.Gates {
 		switch g := &c.Gates[w]; g.Kind {
 		case gates.Product:
-			b.addRow(Row{b.flatten(g.A), b.flatten(g.B), b.flatten(gates.Wire(w)), g.Op})
+			b.addProduct(g.A, g.B, gates.Wire(w), g.Op)
 		case gates.Ratio:
 			// The full-size wire stays out of B, which costs a G2 multiplication.
-			b.addRow(Row{b.flatten(gates.Wire(w)), b.flatten(g.B), b.flatten(g.A), g.Op})
+			b.addProduct(gates.Wire(w), g.B, g.A, g.Op)
 		}
 	}
 	for _, check := range c.Checks {
-		a := b.flatten(check.A)
 		switch check.Relation {
 		case gates.Zero:
-			b.addRow(Row{C: a, Op: check.Op})
+			b.addRow(Row{C: b.flatten(check.A), Op: check.Op}, Factors{})
 		case gates.Boolean:
-			b.addRow(Row{a, a, a, check.Op})
+			b.addProduct(check.A, check.A, check.A, check.Op)
 		case gates.Times:
-			b.addRow(Row{a, b.flatten(check.B), b.flatten(check.C), check.Op})
+			b.addProduct(check.A, check.B, check.C, check.Op)
 		}
 	}
 	b.flat = nil
@@ -110,7 +111,11 @@ func (c Combination) constant() (field.Element, bool) {
 	return c[0].Coeff, len(c) == 1 && c[0].Wire == gates.One
 }
 
-func (b *builder) addRow(row Row) {
+func (b *builder) addProduct(left, right, product gates.Wire, op ir.Value) {
+	b.addRow(Row{b.flatten(left), b.flatten(right), b.flatten(product), op}, Factors{left, right})
+}
+
+func (b *builder) addRow(row Row, factors Factors) {
 	for _, sides := range [][2]Combination{{row.A, row.B}, {row.B, row.A}} {
 		if factor, ok := sides[0].constant(); ok {
 			b.sum.addScaled(row.C, &one)
@@ -119,14 +124,15 @@ func (b *builder) addRow(row Row) {
 			return
 		}
 	}
-	b.rows = append(b.rows, row)
+	b.rows, b.factors = append(b.rows, row), append(b.factors, factors)
 }
 
 func (b *builder) renumber() *System {
 	c := b.circuit
 	used := make([]bool, len(c.Gates))
 	b.eachTerm(func(t *gates.Term) { used[t.Wire] = true })
-	s := &System{Rows: b.rows, Read: b.read, Public: len(c.Public), Gates: append([]gates.Wire{gates.One}, c.Public...)}
+	s := &System{Rows: b.rows, Factors: b.factors, Read: b.read, Public: len(c.Public)}
+	s.Gates = append([]gates.Wire{gates.One}, c.Public...)
 	for _, inputs := range []bool{true, false} {
 		for w := 1; w < len(used); w++ {
 			if gates.Wire(w) == c.Challenge && !inputs {

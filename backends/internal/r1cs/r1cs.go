@@ -21,6 +21,9 @@ type Row struct {
 	Op      ir.Value
 }
 
+// Factors is the two gates that a row multiplies.
+type Factors struct{ A, B gates.Wire }
+
 // System numbers its wires as iden3 does: the constant 1, the public signals, the secret
 // inputs, and the rest, of which the late ones come last.
 type System struct {
@@ -29,6 +32,9 @@ type System struct {
 	Public, SecretInputs int
 	// Gates gives the gate behind each wire. A system read from a file has none.
 	Gates []gates.Wire
+	// Factors names the gates whose values A and B have in the first rows. In the others, both are 0.
+	// A system read from a file has none.
+	Factors []Factors
 	// Challenge is the first late wire, or 0. Committed lists the secret wires that it must
 	// depend on: every earlier one that shares a row with a late one.
 	Challenge int

@@ -36,6 +36,8 @@ type Dir struct {
 
 	build   func(circuit string) (*ir.Circuit, error)
 	foreign string // the file of a Foreign circuit
+	// inProject marks one of another folder's Members.
+	inProject bool
 	// planned is the IR once its memory has been estimated, at plannedBytes.
 	planned      *ir.Circuit
 	plannedBytes int64
@@ -52,7 +54,7 @@ func Plan(path string, targets backend.Table, settings Settings, source Source) 
 	newDir := func(path, circuit string) *Dir {
 		d := &Dir{Path: path, Spec: source.Spec, Backend: target, build: source.IR}
 		d.Summary = Summary{Settings: settings}
-		d.Circuit = circuit
+		d.Circuit, d.inProject = circuit, circuit != settings.Circuit
 		return d
 	}
 	d := newDir(path, settings.Circuit)
@@ -159,5 +161,7 @@ func (d *Dir) site() backend.Site {
 		err := d.Compiled()
 		return d.Lowered, err
 	}
-	return backend.Site{Path: d.Path, Target: d.Target, Digest: d.Digest, Circuit: circuit, Foreign: d.foreign}
+	return backend.Site{
+		Path: d.Path, Target: d.Target, Digest: d.Digest, Circuit: circuit, Prepared: d.prepared, Foreign: d.foreign,
+	}
 }

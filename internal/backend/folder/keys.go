@@ -29,7 +29,7 @@ func (d *Dir) SetupDev() error {
 			return err
 		}
 	}
-	return nil
+	return d.refreshPrepared()
 }
 
 // KeyBytes is the size of the proving keys' files.
@@ -107,7 +107,7 @@ func (d *Dir) SaveKeys(keys []backend.ProvingKey) error {
 			return err
 		}
 	}
-	return nil
+	return d.refreshPrepared()
 }
 
 // CopyKeys writes a project's manifests and keys, which are all that proving needs, to another folder.

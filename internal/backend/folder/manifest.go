@@ -61,6 +61,9 @@ func (d *Dir) Save() error {
 	if err := d.Write(outputs...); err != nil {
 		return err
 	}
+	if err := d.savePrepared(); err != nil {
+		return err
+	}
 	return d.saveManifest(d.Path)
 }
 

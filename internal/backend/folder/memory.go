@@ -10,7 +10,7 @@ import (
 // Task is work on a circuit, in the words of a message.
 type Task string
 
-// The tasks. The last two compile the circuit again first.
+// The tasks. The last two may compile the circuit again first.
 const (
 	Compiling Task = "compiling"
 	SettingUp Task = "setting up"

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"sync"
 
 	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/internal/verdict"
+	"github.com/zkuc/zkuc/ir"
 )
 
 const (
@@ -55,16 +57,53 @@ func (Keyed) SetupDev(site backend.Site) error {
 // KeyBytes is the size of proving.key.
 func (Keyed) KeyBytes(site backend.Site) int64 { return files.Size(site.File(provingKeyFile)) }
 
-// Prover loads proving.key.
+// Prover loads proving.key, and compiles the circuit only if the folder has not prepared it.
 func (Keyed) Prover(_ context.Context, site backend.Site, choice backend.ProverChoice) (backend.ProveFunc, error) {
 	if err := requireOwnProver(site, choice); err != nil {
 		return nil, err
 	}
-	key, err := ProvingKey(site)
-	if err != nil {
-		return nil, err
+	compiled := sync.OnceValues(func() (backend.ProveFunc, error) {
+		key, err := ProvingKey(site)
+		if err != nil {
+			return nil, err
+		}
+		return proveWith(site, key), nil
+	})
+	quick := preparedProver(site)
+	if quick == nil {
+		return compiled()
 	}
-	return proveInto(site, key, key.VerifyingKey().Digest(), key.VerifyingKey().Development()), nil
+	// A false file could fail for some witnesses only. It must not decide whether there is a proof.
+	return func(witness *ir.Witness) (backend.Proved, error) {
+		if quick != nil {
+			if proved, err := quick(witness); err == nil {
+				return proved, nil
+			}
+			quick = nil // so that two keys are never held
+		}
+		prove, err := compiled()
+		if err != nil {
+			return backend.Proved{}, err
+		}
+		return prove(witness)
+	}, nil
+}
+
+// preparedProver returns nil at any fault. The compiled circuit then shows whether it is the key's.
+func preparedProver(site backend.Site) backend.ProveFunc {
+	circuit := site.Prepared()
+	if circuit == nil {
+		return nil
+	}
+	key, err := files.Parse(site.File(provingKeyFile), circuit.MaxProvingKeyBytes(), circuit.ParseProvingKey)
+	if err != nil {
+		return nil
+	}
+	return proveWith(site, key)
+}
+
+func proveWith(site backend.Site, key backend.ProvingKey) backend.ProveFunc {
+	return proveInto(site, key, key.VerifyingKey().Digest(), key.VerifyingKey().Development())
 }
 
 // HasProof looks for proof.bin.

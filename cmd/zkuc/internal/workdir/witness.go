@@ -43,7 +43,8 @@ func (d *Dir) OneInstance() error {
 
 // Witness runs the circuit on the subject's first rows.
 func (d *Dir) Witness(subject Subject) (*Witness, error) {
-	if err := d.Compiled(); err != nil {
+	source, err := d.Source()
+	if err != nil {
 		return nil, err
 	}
 	l, all, first := d.Learner, subject.Data, cmp.Or(subject.FirstRow, 1)
@@ -64,7 +65,6 @@ func (d *Dir) Witness(subject Subject) (*Witness, error) {
 		return rows
 	}
 	var inputs ir.Inputs
-	var err error
 	switch d.Circuit {
 	case Step:
 		if given := all.Len() - first + 1; l.Spec().Optimizer == models.BGD && given > l.StepRows() {
@@ -86,7 +86,7 @@ func (d *Dir) Witness(subject Subject) (*Witness, error) {
 	if err != nil {
 		return nil, err
 	}
-	w.Witness, err = d.IR.Run(inputs)
+	w.Witness, err = source.Run(inputs)
 	return w, err
 }
 

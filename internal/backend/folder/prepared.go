@@ -1,0 +1,60 @@
+package folder
+
+import (
+	"fmt"
+
+	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/ir"
+)
+
+// preparedFile saves `zkuc prove` from compiling. A folder works without it.
+const preparedFile = "circuit.prepared"
+
+// Source returns the circuit's IR, of which its witnesses are runs. It compiles nothing.
+func (d *Dir) Source() (*ir.Circuit, error) {
+	if d.Members != nil || d.foreign != "" {
+		return nil, d.Compiled() // which says why there is none
+	}
+	_, err := d.estimate()
+	return d.planned, err
+}
+
+// savePrepared needs the circuit compiled. A project's circuits are proved in rounds, which compile them.
+func (d *Dir) savePrepared() error {
+	target, ok := d.Backend.(backend.Preparer)
+	if !ok || d.Members != nil || d.inProject {
+		return nil
+	}
+	return files.Write(d.file(preparedFile), target.Prepare(d.Lowered), files.Public)
+}
+
+// refreshPrepared lets a set-up, which has compiled the circuit anyway, mend a folder that lacks the file.
+func (d *Dir) refreshPrepared() error {
+	if d.Lowered == nil || d.prepared() != nil {
+		return nil
+	}
+	return d.savePrepared()
+}
+
+// prepared returns nil if the file is missing, damaged, or of another circuit.
+func (d *Dir) prepared() backend.KeyReader {
+	target, ok := d.Backend.(backend.Preparer)
+	if !ok {
+		return nil
+	}
+	source, err := d.Source()
+	if err != nil {
+		return nil
+	}
+	// The file is a small part of what a process that compiles holds in memory.
+	data, err := files.Read(d.file(preparedFile), backend.ProcessBytes+d.plannedBytes)
+	if err != nil {
+		return nil
+	}
+	circuit, err := target.ParsePrepared(source, data)
+	if err != nil || fmt.Sprintf("%x", circuit.Digest()) != d.Digest {
+		return nil
+	}
+	return circuit
+}
