@@ -1,39 +1,56 @@
 package msm
 
-import "github.com/consensys/gnark-crypto/ecc/bn254/fp"
+import (
+	"slices"
 
-// lanes is how many running products share one inversion. gnark-crypto multiplies 16 at a time.
-const lanes = 16
+	"github.com/consensys/gnark-crypto/ecc/bn254"
+	"github.com/consensys/gnark-crypto/ecc/bn254/fp"
+
+	"github.com/zkuc/zkuc/backends/internal/lanes"
+)
 
 // column is a vector of base field elements (one part) or of quadratic extension elements (two).
-type column [2]fp.Vector
+type column [2]vector
+
+// operands lists one point of each pair in a pass.
+type operands struct {
+	// halves points to each point of G1, or to each x and each y of G2.
+	halves  [2][]*lanes.Pair
+	negated []uint8
+	x, y    column
+}
 
 // adder adds many pairs of affine points with one inversion.
 type adder struct {
-	source                 points
-	n                      int // pairs in this pass
-	x1, y1, x2, y2, dx, dy column
-	x, y                   column // all results so far
-	results                int
-	t                      [3]fp.Vector
+	source points
+	// sums holds all results so far.
+	sums    []fp.Element
+	results int
+	// pairs views the source and the sums, by a ref's flag.
+	pairs [2][]lanes.Pair
+
+	n           int // pairs in this pass
+	left, right operands
+	doublings   []int
+	dx, dy      column
+	t           [2]vector
+	scratch     vector
 }
+
+func roundUp(n int) int { return (n + unit - 1) / unit * unit }
 
 // reduce sums runs of refs, pair by pair, until every run has one point or none. Both slices are
 // rewritten in place.
 func (a *adder) reduce(source points, refs []ref, lengths []int32) {
 	a.source, a.results = source, 0
-	for part := range source.degree {
-		for _, c := range []*column{&a.x1, &a.y1, &a.x2, &a.y2, &a.dx, &a.dy} {
-			c[part] = resize(c[part], len(refs)/2+lanes)
-		}
-		a.x[part], a.y[part] = resize(a.x[part], len(refs)+lanes), resize(a.y[part], len(refs)+lanes)
-	}
-	for i := range a.t {
-		a.t[i] = resize(a.t[i], len(refs)/2+lanes)
-	}
+	a.sums = resize(a.sums, 2*source.degree*(len(refs)+unit))
+	a.pairs = [2][]lanes.Pair{pairsOf(source.coordinates), pairsOf(a.sums)}
+	most := roundUp(len(refs) / 2)
 	for {
 		from, to := 0, 0
-		a.n = 0
+		a.n, a.doublings = 0, a.doublings[:0]
+		a.left.reset(most)
+		a.right.reset(most)
 		for run, n := range lengths {
 			start, end := to, from+int(n)
 			for ; from+1 < end; from += 2 {
@@ -55,141 +72,179 @@ func (a *adder) reduce(source points, refs []ref, lengths []int32) {
 	}
 }
 
-func (a *adder) load(x, y *column, r ref) {
-	i, degree := int(r>>refShift), a.source.degree
-	for part := range degree {
-		if r&computed != 0 {
-			x[part][a.n], y[part][a.n] = a.x[part][i], a.y[part][i]
-			continue
-		}
-		c := a.source.coordinates[2*degree*i+part:]
-		if x[part][a.n] = c[0]; r&negated != 0 {
-			y[part][a.n].Neg(&c[degree])
-		} else {
-			y[part][a.n] = c[degree]
-		}
-	}
+func (o *operands) reset(most int) {
+	o.halves[0], o.halves[1], o.negated = resize(o.halves[0], most), resize(o.halves[1], most), resize(o.negated, most/8)
+	clear(o.negated)
 }
 
-// read copies out a finished sum.
+// half is a point of G1, or the x or the y of a point of G2.
+func (a *adder) half(r ref, which int) *lanes.Pair {
+	return &a.pairs[r&computed>>1][int(r>>refShift)*a.source.degree+which]
+}
+
+// read copies out a point.
 func (a *adder) read(out []fp.Element, r ref) {
-	a.load(&a.x1, &a.y1, r)
-	for part := range a.source.degree {
-		out[part], out[a.source.degree+part] = a.x1[part][a.n], a.y1[part][a.n]
+	degree := a.source.degree
+	for which := range degree {
+		pairsOf(out)[which] = *a.half(r, which)
 	}
-}
-
-func (a *adder) equalAt(p, q *column, i int) bool {
-	return p[0][i].Equal(&q[0][i]) && (a.source.degree == 1 || p[1][i].Equal(&q[1][i]))
+	if r&negated != 0 {
+		for part := range degree {
+			out[degree+part].Neg(&out[degree+part])
+		}
+	}
 }
 
 // stage queues a pair, unless its sum is infinity.
 func (a *adder) stage(p, q ref) bool {
-	a.load(&a.x1, &a.y1, p)
-	a.load(&a.x2, &a.y2, q)
-	return !a.equalAt(&a.x1, &a.x2, a.n) || a.equalAt(&a.y1, &a.y2, a.n)
-}
-
-func (a *adder) cut(c column, from, to int) (out column) {
-	for part := range a.source.degree {
-		out[part] = c[part][from:to]
+	first, second := a.half(p, 0), a.half(q, 0)
+	if first[0][0] == second[0][0] && a.cancels(p, q) { // one word tells nearly all points apart
+		return false
 	}
-	return out
+	a.left.halves[0][a.n], a.right.halves[0][a.n] = first, second
+	if a.source.degree == 2 {
+		a.left.halves[1][a.n], a.right.halves[1][a.n] = a.half(p, 1), a.half(q, 1)
+	}
+	a.left.negated[a.n>>3] |= uint8(p&negated) << (a.n & 7)
+	a.right.negated[a.n>>3] |= uint8(q&negated) << (a.n & 7)
+	return true
 }
 
-// add computes s = dy/dx, x = s^2 - x1 - x2 and y = s*(x1 - x) - y1. The vectors are padded to
-// whole lanes, and whatever the padding holds is never read back.
-func (a *adder) add() {
-	n := (a.n + lanes - 1) / lanes * lanes
-	x1, y1, x2, y2 := a.cut(a.x1, 0, n), a.cut(a.y1, 0, n), a.cut(a.x2, 0, n), a.cut(a.y2, 0, n)
-	dx, dy := a.cut(a.dx, 0, n), a.cut(a.dy, 0, n)
-	x, y := a.cut(a.x, a.results, a.results+n), a.cut(a.y, a.results, a.results+n)
-	a.sub(dx, x2, x1)
-	a.sub(dy, y2, y1)
-	for i := range a.n {
-		if a.equalAt(&x1, &x2, i) {
-			a.tangent(i)
+// cancels reports whether q is -p, and notes it if q is p.
+func (a *adder) cancels(p, q ref) bool {
+	var first, second [4]fp.Element
+	a.read(first[:], p)
+	a.read(second[:], q)
+	if first == second {
+		a.doublings = append(a.doublings, a.n)
+		return false
+	}
+	return slices.Equal(first[:a.source.degree], second[:a.source.degree])
+}
+
+// load fills a pass up to whole units with its first point, whose results are never read.
+func (a *adder) load(o *operands, n int) {
+	for part := range a.source.degree {
+		o.x[part].resize(n)
+		o.y[part].resize(n)
+		for i := a.n; i < n; i++ {
+			o.halves[part][i] = o.halves[part][0]
 		}
 	}
+	if a.source.degree == 1 {
+		gather(o.x[0], o.y[0], o.halves[0])
+	} else {
+		gather(o.x[0], o.x[1], o.halves[0])
+		gather(o.y[0], o.y[1], o.halves[1])
+	}
+	for part := range a.source.degree {
+		o.y[part].negate(o.negated)
+	}
+}
+
+// add computes s = dy/dx, x = s^2 - x1 - x2 and y = s*(x1 - x) - y1.
+func (a *adder) add() {
+	n, degree := roundUp(a.n), a.source.degree
+	a.load(&a.left, n)
+	a.load(&a.right, n)
+	for part := range degree {
+		a.dx[part].resize(n)
+		a.dy[part].resize(n)
+		a.t[part].resize(n)
+	}
+	a.scratch.resize(2 * n)
+	x1, y1, x2, y2, dx, dy := a.left.x, a.left.y, a.right.x, a.right.y, a.dx, a.dy
+	a.sub(dx, x2, x1)
+	a.sub(dy, y2, y1)
+	for _, i := range a.doublings {
+		a.tangent(i)
+	}
 	for i := a.n; i < n; i++ {
-		dx[0][i].SetOne()
+		dx[0].set(i, fp.One())
 	}
 	a.invert(dx)
-	a.mul(dy, dy, dx)
-	a.mul(x, dy, dy)
+	slope, x, y := dy, dx, y2
+	a.mul(slope, dy, dx)
+	a.square(x, slope)
 	a.sub(x, x, x1)
 	a.sub(x, x, x2)
 	a.sub(y, x1, x)
-	a.mul(y, y, dy)
+	a.mul(y, y, slope)
 	a.sub(y, y, y1)
+	to := a.pairs[1][degree*a.results:]
+	if degree == 1 {
+		scatter(to, 1, x[0], y[0])
+	} else {
+		scatter(to, 2, x[0], x[1])
+		scatter(to[1:], 2, y[0], y[1])
+	}
 }
 
 // tangent sets the slope of a doubling: 3x^2 / 2y.
 func (a *adder) tangent(i int) {
-	x, dy := a.cut(a.x1, i, i+1), a.cut(a.dy, i, i+1)
-	a.mul(dy, x, x)
+	var x bn254.E2
+	parts := [2]*fp.Element{&x.A0, &x.A1}
 	for part := range a.source.degree {
-		fp.MulBy3(&dy[part][0])
-		a.dx[part][i].Double(&a.y1[part][i])
+		*parts[part] = a.left.x[part].get(i)
+	}
+	x.Square(&x)
+	for part := range a.source.degree {
+		y := a.left.y[part].get(i)
+		fp.MulBy3(parts[part])
+		a.dy[part].set(i, *parts[part])
+		a.dx[part].set(i, *y.Double(&y))
 	}
 }
 
 func (a *adder) sub(z, x, y column) {
 	for part := range a.source.degree {
-		z[part].Sub(x[part], y[part])
+		z[part].sub(x[part], y[part])
 	}
 }
 
 // mul is Karatsuba's product where u^2 = -1. z may be x or y.
 func (a *adder) mul(z, x, y column) {
 	if a.source.degree == 1 {
-		z[0].Mul(x[0], y[0])
+		z[0].mul(x[0], y[0])
 		return
 	}
-	n := len(z[0])
-	cross, low, high := a.t[0][:n], a.t[1][:n], a.t[2][:n]
-	low.Add(x[0], x[1])
-	high.Add(y[0], y[1])
-	cross.Mul(low, high)
-	low.Mul(x[0], y[0])
-	high.Mul(x[1], y[1])
-	z[0].Sub(low, high)
-	z[1].Sub(cross, low)
-	z[1].Sub(z[1], high)
+	cross, low, high := a.scratch.cut(0, z[0].len()), a.t[0], a.t[1]
+	low.add(x[0], x[1])
+	high.add(y[0], y[1])
+	cross.mul(low, high)
+	low.mul(x[0], y[0])
+	high.mul(x[1], y[1])
+	z[0].sub(low, high)
+	z[1].sub(cross, low)
+	z[1].sub(z[1], high)
+}
+
+// square is (a + b)(a - b) + 2abu in the extension. z is not x.
+func (a *adder) square(z, x column) {
+	if a.source.degree == 1 {
+		z[0].mul(x[0], x[0])
+		return
+	}
+	z[0].add(x[0], x[1])
+	z[1].sub(x[0], x[1])
+	z[0].mul(z[0], z[1])
+	z[1].mul(x[0], x[1])
+	z[1].add(z[1], z[1])
 }
 
 // invert works in place. In the extension, 1/z is the conjugate over the norm.
 func (a *adder) invert(z column) {
-	n := len(z[0])
 	if a.source.degree == 1 {
-		invertLanes(z[0], a.t[0][:n])
+		z[0].invert(a.scratch)
 		return
 	}
-	norm, scratch := a.t[0][:n], a.t[1][:n]
-	norm.Mul(z[0], z[0])
-	scratch.Mul(z[1], z[1])
-	norm.Add(norm, scratch)
-	invertLanes(norm, scratch)
-	z[0].Mul(z[0], norm)
-	z[1].Mul(z[1], norm)
-	clear(scratch)
-	z[1].Sub(scratch, z[1])
-}
-
-// invertLanes is Montgomery's trick on rows of lanes elements, none of them zero.
-func invertLanes(v, prefix fp.Vector) {
-	row := func(s fp.Vector, at int) fp.Vector { return s[at : at+lanes] }
-	copy(prefix, row(v, 0))
-	for at := lanes; at < len(v); at += lanes {
-		p := row(prefix, at)
-		p.Mul(row(prefix, at-lanes), row(v, at))
-	}
-	running := fp.Vector(fp.BatchInvert(row(prefix, len(v)-lanes)))
-	for at := len(v) - lanes; at > 0; at -= lanes {
-		inverse := row(prefix, at)
-		inverse.Mul(running, row(prefix, at-lanes))
-		running.Mul(running, row(v, at))
-	}
-	copy(v[lanes:], prefix[lanes:])
-	copy(v, running)
+	norm, other := a.t[0], a.t[1]
+	norm.mul(z[0], z[0])
+	other.mul(z[1], z[1])
+	norm.add(norm, other)
+	norm.invert(a.scratch)
+	z[0].mul(z[0], norm)
+	z[1].mul(z[1], norm)
+	other.sub(other, other)
+	z[1].sub(other, z[1])
 }
