@@ -2,7 +2,7 @@
 //
 // It differs from gnark-crypto's in two ways. A small negative scalar costs as little as a small
 // positive one. And points are added in affine form, many pairs at once, so that all the field
-// work runs through gnark-crypto's vector routines. It does not run in constant time.
+// work runs on vectors: package lanes', or else gnark-crypto's. It does not run in constant time.
 package msm
 
 import (

@@ -7,6 +7,8 @@ import (
 	"github.com/consensys/gnark-crypto/ecc"
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
+
+	"github.com/zkuc/zkuc/backends/internal/lanes"
 )
 
 func fullSize(r *rand.Rand) (e fr.Element) {
@@ -28,6 +30,13 @@ func mixed(r *rand.Rand, n int) []fr.Element {
 		}
 	}
 	return out
+}
+
+// No test of this package is parallel, so this one can take the processor for a plainer one.
+func TestSumEqualsGnarkCryptoWithoutLanes(t *testing.T) {
+	defer func(supported bool) { lanes.Supported = supported }(lanes.Supported)
+	lanes.Supported = false
+	TestSumEqualsGnarkCrypto(t)
 }
 
 func TestSumEqualsGnarkCrypto(t *testing.T) {
