@@ -1,15 +1,10 @@
 package gnark
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
-
-	gnarkgroth16 "github.com/consensys/gnark/backend/groth16/bn254"
-	"github.com/consensys/gnark/backend/groth16/bn254/mpcsetup"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/zkuc/zkuc/backends/internal/groth16"
 	"github.com/zkuc/zkuc/internal/codec"
@@ -42,59 +37,33 @@ type Contribution struct {
 	Receipt [32]byte
 }
 
-// start is a circuit's state before any contribution.
-type start struct {
-	state       phase2
-	commons     mpcsetup.SrsCommons
-	evaluations mpcsetup.Phase2Evaluations
-}
-
-// start takes long, so a ceremony that begins and finishes in one process computes it once.
-func (p *PowersOfTau) start(c *Circuit) (*start, error) {
-	if known, ok := p.starts.Load(c.digest); ok {
-		return known.(*start), nil
-	}
-	s, ok := c.system.(*groth16System)
-	if !ok {
-		return nil, errors.New("PLONK needs no ceremony; set it up from the powers of tau alone")
-	}
-	system, err := s.native()
-	if err = errors.Join(err, p.covers(c)); err != nil {
-		return nil, err
-	}
-	out, n := new(start), s.domain
-	g1, g2 := &out.commons.G1, &out.commons.G2
-	g1.Tau, g1.AlphaTau, g1.BetaTau = p.file.Tau[:2*n-1], p.file.AlphaTau[:n], p.file.BetaTau[:n]
-	g2.Tau, g2.Beta = p.file.Tau2[:n], p.file.Beta2
-	out.evaluations = out.state.Initialize(system, &out.commons)
-	p.starts.Store(c.digest, out)
-	return out, nil
-}
-
-func startAll(p *PowersOfTau, circuits []*Circuit) ([]*start, error) {
+func (p *PowersOfTau) origins(circuits []*Circuit) ([]origin, error) {
 	if len(circuits) == 0 || len(circuits) > maxCircuits {
 		return nil, fmt.Errorf("a ceremony serves 1 to %d circuits", maxCircuits)
 	}
-	starts := make([]*start, len(circuits))
-	var group errgroup.Group
+	origins := make([]origin, len(circuits))
 	for i, c := range circuits {
-		group.Go(func() (err error) {
-			starts[i], err = p.start(c)
-			return err
-		})
+		s, ok := c.system.(*groth16System)
+		if !ok {
+			return nil, errors.New("PLONK needs no ceremony; set it up from the powers of tau alone")
+		}
+		if err := p.covers(c); err != nil {
+			return nil, err
+		}
+		origins[i] = origin{groth16System: s, file: p.file}
 	}
-	return starts, group.Wait()
+	return origins, nil
 }
 
 // BeginCeremony starts a transcript. It involves no secret.
 func BeginCeremony(p *PowersOfTau, circuits ...*Circuit) (*Ceremony, error) {
-	starts, err := startAll(p, circuits)
+	origins, err := p.origins(circuits)
 	if err != nil {
 		return nil, err
 	}
 	c := &Ceremony{ptau: p.Hash(), turns: make([]turn, 1)}
-	for i := range starts {
-		c.digests, c.turns[0].states = append(c.digests, circuits[i].digest), append(c.turns[0].states, starts[i].state.clone())
+	for i, o := range origins {
+		c.digests, c.turns[0].states = append(c.digests, circuits[i].digest), append(c.turns[0].states, o.start())
 	}
 	return c, nil
 }
@@ -109,9 +78,7 @@ func (c *Ceremony) Contribute(name string) (Contribution, error) {
 	}
 	next := turn{name: name}
 	for _, state := range c.turns[len(c.turns)-1].states {
-		state = state.clone()
-		state.Contribute()
-		next.states = append(next.states, state)
+		next.states = append(next.states, state.contributed())
 	}
 	c.turns = append(c.turns, next)
 	return c.Contributions()[len(c.turns)-2], nil
@@ -166,20 +133,21 @@ func (c *Ceremony) Finish(p *PowersOfTau, circuits ...*Circuit) ([]*ProvingKey, 
 	if err := c.verifyTurns(); err != nil {
 		return nil, err
 	}
-	starts, err := startAll(p, circuits)
+	origins, err := p.origins(circuits)
 	if err != nil {
 		return nil, err
 	}
+	first, last := c.turns[0].states, c.turns[len(c.turns)-1].states
 	keys := make([]*ProvingKey, len(circuits))
-	for i, circuit := range circuits {
-		if !bytes.Equal(codec.Encode(starts[i].state.describe), codec.Encode(c.turns[0].states[i].describe)) {
+	for i, o := range origins {
+		if !o.startsAt(&first[i]) {
 			return nil, verdict.Refusef("the ceremony's starting point is not that of this circuit and file")
 		}
-		last := c.turns[len(c.turns)-1].states[i].clone()
-		// Groth16's second phase needs no random beacon, so a constant stands in for gnark's.
-		pk, vk := last.Seal(&starts[i].commons, &starts[i].evaluations, []byte("zkuc ceremony 1"))
-		prover := circuit.system.(*groth16System).adopt(pk.(*gnarkgroth16.ProvingKey))
-		keys[i] = circuit.newKey(prover, &groth16Verifier{*vk.(*gnarkgroth16.VerifyingKey)}, len(c.turns) == 2)
+		prover, verifier, err := o.keys(first[i], last[i])
+		if err != nil {
+			return nil, err
+		}
+		keys[i] = circuits[i].newKey(prover, verifier, len(c.turns) == 2)
 	}
 	return keys, nil
 }

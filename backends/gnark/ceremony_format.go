@@ -3,7 +3,6 @@ package gnark
 import (
 	"bytes"
 	"math"
-	"slices"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	updates "github.com/consensys/gnark-crypto/ecc/bn254/mpcsetup"
@@ -15,17 +14,6 @@ import (
 
 // phase2 gives gnark's state a layout that trusts no length.
 type phase2 struct{ mpcsetup.Phase2 }
-
-func (p *phase2) clone() phase2 {
-	q := *p
-	g1, g2 := &q.Parameters.G1, &q.Parameters.G2
-	g1.Z, g1.PKK, g1.SigmaCKK = slices.Clone(g1.Z), slices.Clone(g1.PKK), slices.Clone(g1.SigmaCKK)
-	for i := range g1.SigmaCKK {
-		g1.SigmaCKK[i] = slices.Clone(g1.SigmaCKK[i])
-	}
-	g2.Sigma, q.Sigmas = slices.Clone(g2.Sigma), slices.Clone(q.Sigmas)
-	return q
-}
 
 func (p *phase2) describe(c *codec.Codec) {
 	g1, g2 := &p.Parameters.G1, &p.Parameters.G2

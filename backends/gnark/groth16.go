@@ -2,17 +2,10 @@ package gnark
 
 import (
 	"crypto/sha256"
-	"slices"
 
 	"github.com/consensys/gnark-crypto/ecc"
-	"github.com/consensys/gnark-crypto/ecc/bn254"
-	gnarkgroth16 "github.com/consensys/gnark/backend/groth16/bn254"
-	"github.com/consensys/gnark/constraint"
-	cs "github.com/consensys/gnark/constraint/bn254"
 
 	"github.com/zkuc/zkuc/backends/internal/gates"
-	"github.com/zkuc/zkuc/backends/internal/groth16"
-	"github.com/zkuc/zkuc/backends/internal/msm"
 	"github.com/zkuc/zkuc/backends/internal/r1cs"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/ir"
@@ -81,78 +74,4 @@ func publicWires(n int) []int {
 		wires[i] = i + 1
 	}
 	return wires
-}
-
-// native returns the system as gnark's set-up reads it. Every wire is an input: gnark's solver
-// never runs.
-func (s *groth16System) native() (*cs.R1CS, error) {
-	out := cs.NewR1CS(len(s.Rows))
-	for w := range s.Wires {
-		if w <= s.Public {
-			out.AddPublicVariable("")
-		} else {
-			out.AddSecretVariable("")
-		}
-	}
-	side := func(c r1cs.Combination) constraint.LinearExpression {
-		terms := make(constraint.LinearExpression, len(c))
-		for i, t := range c {
-			var coeff constraint.U64
-			copy(coeff[:], t.Coeff[:])
-			terms[i] = out.MakeTerm(coeff, int(t.Wire))
-		}
-		return terms
-	}
-	blueprint := out.AddBlueprint(&constraint.BlueprintGenericR1C{})
-	for _, row := range s.Rows {
-		out.AddR1C(constraint.R1C{L: side(row.A), R: side(row.B), O: side(row.C)}, blueprint)
-	}
-	if s.Challenge == 0 {
-		return out, nil
-	}
-	return out, out.AddCommitment(constraint.Groth16Commitment{
-		PublicAndCommitmentCommitted: publicWires(s.Public), NbPublicCommitted: s.Public,
-		PrivateCommitted: slices.Clone(s.Committed), CommitmentIndex: s.Challenge,
-	})
-}
-
-func (s *groth16System) setupDev() (prover, verifier, error) {
-	system, err := s.native()
-	if err != nil {
-		return nil, nil, err
-	}
-	var pk gnarkgroth16.ProvingKey
-	v := new(groth16Verifier)
-	if err := gnarkgroth16.Setup(system, &pk, &v.key); err != nil {
-		return nil, nil, err
-	}
-	return s.adopt(&pk), v, nil
-}
-
-// adopt spreads gnark's compacted lists over all wires.
-func (s *groth16System) adopt(pk *gnarkgroth16.ProvingKey) *groth16Prover {
-	notInK := make([]bool, s.Wires)
-	for _, w := range slices.Concat([]int{0, s.Challenge}, publicWires(s.Public), s.Committed) {
-		notInK[w] = true
-	}
-	p := s.prover()
-	p.key = groth16.Key{
-		Alpha: pk.G1.Alpha, Beta1: pk.G1.Beta, Delta1: pk.G1.Delta, Beta2: pk.G2.Beta, Delta2: pk.G2.Delta,
-		A: msm.NewG1(spread(pk.G1.A, pk.InfinityA)), B1: msm.NewG1(spread(pk.G1.B, pk.InfinityB)),
-		B2: msm.NewG2(spread(pk.G2.B, pk.InfinityB)), K: msm.NewG1(spread(pk.G1.K, notInK)), H: msm.NewG1(pk.G1.Z),
-	}
-	if s.Challenge != 0 {
-		p.commit, p.knowledge = msm.NewG1(pk.CommitmentKeys[0].Basis), msm.NewG1(pk.CommitmentKeys[0].BasisExpSigma)
-	}
-	return p
-}
-
-func spread[P bn254.G1Affine | bn254.G2Affine](points []P, absent []bool) []P {
-	out := make([]P, len(absent))
-	for i := range out {
-		if !absent[i] {
-			out[i], points = points[0], points[1:]
-		}
-	}
-	return out
 }

@@ -5,17 +5,13 @@ import (
 	"fmt"
 	"math/bits"
 	"os"
-	"sync"
 
 	"github.com/zkuc/zkuc/backends/internal/ptau"
 	"github.com/zkuc/zkuc/internal/files"
 )
 
 // PowersOfTau is a checked snarkjs .ptau file.
-type PowersOfTau struct {
-	file   *ptau.File
-	starts sync.Map // of ceremonies, by circuit digest
-}
+type PowersOfTau struct{ file *ptau.File }
 
 // Power is the least power of a .ptau file that can set the circuit up.
 func (c *Circuit) Power() int { return max(bits.Len(uint(c.Stats().Domain))-1, 2) }
@@ -23,9 +19,9 @@ func (c *Circuit) Power() int { return max(bits.Len(uint(c.Stats().Domain))-1, 2
 // LoadPowersOfTau reads what the circuits need of a file. If it is too small, the error names
 // the power to use. If its points are inconsistent, the error is [ErrInvalid].
 func LoadPowersOfTau(path string, circuits ...*Circuit) (*PowersOfTau, error) {
-	power := 1
+	power, ceremony := 1, false
 	for _, c := range circuits {
-		power = max(power, c.Power())
+		power, ceremony = max(power, c.Power()), ceremony || c.options.System == Groth16
 	}
 	f, err := os.Open(path)
 	if err != nil {
@@ -36,7 +32,7 @@ func LoadPowersOfTau(path string, circuits ...*Circuit) (*PowersOfTau, error) {
 	if err != nil {
 		return nil, files.Describe(path, "cannot be read", err)
 	}
-	file, err := ptau.Read(f, info.Size(), power)
+	file, err := ptau.Read(f, info.Size(), ptau.Need{Power: power, AllBases: ceremony})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -67,11 +63,7 @@ func (c *Circuit) Setup(p *PowersOfTau) (*ProvingKey, error) {
 		return nil, err
 	}
 	_, _, n := s.size()
-	lagrange, err := p.file.LagrangeBasis(n)
-	if err != nil {
-		return nil, err
-	}
-	prover, verifier, err := s.setup(p.file.Tau[:n+blindingPowers], lagrange, p.file.Tau2[1])
+	prover, verifier, err := s.setup(p.file.Tau[:n+blindingPowers], p.file.TauSeries.Basis(n), p.file.Tau2[1])
 	if err != nil {
 		return nil, err
 	}

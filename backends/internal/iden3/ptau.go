@@ -71,17 +71,32 @@ func (f *PtauFile) prefix(id uint32, size int) *reader {
 	return r
 }
 
-// Read returns the points up to a power, which is at most the file's. Unless whole is set, the only
-// Lagrange list is that of Tau, up to that power.
-func (f *PtauFile) Read(power int, whole bool) (*Powers, error) {
+// Bases chooses among a prepared file's Lagrange lists.
+type Bases int
+
+// Each choice includes the one before.
+const (
+	TauBases   Bases = iota // that of Tau, up to the power
+	AllBases                // all four, up to the power
+	WholeBases              // and Tau's last domain, of twice the size
+)
+
+// Read returns the points up to a power, which is at most the file's.
+func (f *PtauFile) Read(power int, bases Bases) (*Powers, error) {
 	g1s := func(id uint32, n int) []bn254.G1Affine { return all(f.prefix(id, n*g1Size), n, g1Size, (*reader).g1) }
 	g2s := func(id uint32, n int) []bn254.G2Affine { return all(f.prefix(id, n*g2Size), n, g2Size, (*reader).g2) }
 	n := 1 << power
 	p := &Powers{Power: power, Tau: g1s(2, 2*n-1), Tau2: g2s(3, n), AlphaTau: g1s(4, n), BetaTau: g1s(5, n), Beta2: f.prefix(6, g2Size).g2()}
-	if whole && f.prepared() {
-		p.Lagrange, p.Lagrange2, p.AlphaLagrange, p.BetaLagrange = g1s(12, 4*n-1), g2s(13, 2*n-1), g1s(14, 2*n-1), g1s(15, 2*n-1)
-	} else if f.prepared() {
-		p.Lagrange = g1s(12, 2*n-1)
+	if !f.prepared() {
+		return p, f.shared.err
+	}
+	largest := n
+	if bases == WholeBases {
+		largest = 2 * n
+	}
+	p.Lagrange = g1s(12, 2*largest-1)
+	if bases != TauBases {
+		p.Lagrange2, p.AlphaLagrange, p.BetaLagrange = g2s(13, 2*n-1), g1s(14, 2*n-1), g1s(15, 2*n-1)
 	}
 	return p, f.shared.err
 }

@@ -5,11 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr/fft"
-	"github.com/consensys/gnark-crypto/ecc/bn254/kzg"
 	"golang.org/x/crypto/blake2b"
 
 	"github.com/zkuc/zkuc/backends/internal/iden3"
@@ -27,11 +25,22 @@ type File struct {
 	Hash [blake2b.Size]byte
 	// Name is empty unless the hash is that of a public ceremony's file.
 	Name string
+	// The series are those of Tau, AlphaTau, BetaTau and Tau2.
+	TauSeries, AlphaSeries, BetaSeries *Series[bn254.G1Affine]
+	Tau2Series                         *Series[bn254.G2Affine]
+}
+
+// Need is what will be used of a file.
+type Need struct {
+	Power int
+	// AllBases asks for all four Lagrange lists of a prepared file, and not only that of Tau.
+	AllBases bool
 }
 
 // Read refuses a file below the needed power before it does any work. Of a recognised file it
 // checks the points up to that power, and of any other, all of them.
-func Read(source io.ReaderAt, size int64, power int) (*File, error) {
+func Read(source io.ReaderAt, size int64, need Need) (*File, error) {
+	power := need.Power
 	header, err := iden3.OpenPtau(source, size)
 	if err != nil {
 		return nil, err
@@ -43,35 +52,26 @@ func Read(source io.ReaderAt, size int64, power int) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.Name == "" {
-		power = header.Power
+	bases := iden3.TauBases
+	switch {
+	case f.Name == "":
+		power, bases = header.Power, iden3.WholeBases
+	case need.AllBases:
+		bases = iden3.AllBases
 	}
 	if f.Name == "" && power > maxUnknownPower {
 		return nil, fmt.Errorf("is not a known public file, and above power %d it is too large to check; download it again, or cut it with `snarkjs powersoftau truncate`", maxUnknownPower)
 	}
-	if f.Powers, err = header.Read(power, f.Name == ""); err != nil {
+	f.Powers, err = header.Read(power, bases)
+	if err == nil {
+		err = check(f.Powers)
+	}
+	if err != nil {
 		return nil, verdict.Refuse(err)
 	}
-	return f, verdict.Refuse(check(f.Powers))
-}
-
-// LagrangeBasis returns it for a domain of n, which is a power of two within the file's power. A
-// prepared file holds it, which saves minutes.
-func (f *File) LagrangeBasis(n int) ([]bn254.G1Affine, error) {
-	if f.Lagrange != nil {
-		return f.Lagrange[n-1 : 2*n-1], nil
-	}
-	return kzg.ToLagrangeG1(f.Tau[:n])
-}
-
-func sum1(points []bn254.G1Affine, scalars []field.Element) (p bn254.G1Affine) {
-	sum := msm.NewG1(points).Sum(scalars)
-	return *p.FromJacobian(&sum)
-}
-
-func sum2(points []bn254.G2Affine, scalars []field.Element) (p bn254.G2Affine) {
-	sum := msm.NewG2(points).Sum(scalars)
-	return *p.FromJacobian(&sum)
+	f.TauSeries, f.Tau2Series = newSeries(f.Tau, f.Lagrange), newSeries(f.Tau2, f.Lagrange2)
+	f.AlphaSeries, f.BetaSeries = newSeries(f.AlphaTau, f.AlphaLagrange), newSeries(f.BetaTau, f.BetaLagrange)
+	return f, nil
 }
 
 // sameRatio reports whether a/b = c/d in the exponent.
@@ -89,30 +89,60 @@ func check(p *iden3.Powers) error {
 	if p.Tau[1] == g1 {
 		return errors.New("has had no contribution, so everyone knows its secret")
 	}
-	if !p.Beta2.IsInSubGroup() || slices.ContainsFunc(p.Tau2, func(q bn254.G2Affine) bool { return !q.IsInSubGroup() }) {
+	if !p.Beta2.IsInSubGroup() || !inSubgroup(p.Tau2) || !inSubgroup(p.Lagrange2) {
 		return errors.New("holds a point outside the subgroup")
 	}
-	r := field.Powers(field.Random(), len(p.Tau))
-	ok := sameRatio(p.BetaTau[0], g1, p.Beta2, g2) && sameRatio(p.Tau[1], g1, sum2(p.Tau2[1:], r), sum2(p.Tau2[:len(p.Tau2)-1], r))
-	for _, list := range [][]bn254.G1Affine{p.Tau, p.AlphaTau, p.BetaTau} {
-		ok = ok && sameRatio(sum1(list[1:], r), sum1(list[:len(list)-1], r), p.Tau2[1], g2)
+	r := field.Powers(field.Random(), len(p.Tau)+1)
+	tau, alpha, beta, tau2 := weigh(p.Tau, r), weigh(p.AlphaTau, r), weigh(p.BetaTau, r), weigh(p.Tau2, r)
+	higher2, lower2 := tau2.steps()
+	ok := sameRatio(p.BetaTau[0], g1, p.Beta2, g2) && sameRatio(p.Tau[1], g1, higher2, lower2)
+	for _, list := range []weighed[bn254.G1Affine]{tau, alpha, beta} {
+		higher, lower := list.steps()
+		ok = ok && sameRatio(higher, lower, p.Tau2[1], g2)
 	}
-	ok = ok && interpolates(p.Lagrange, p.Tau, r, sum1) && interpolates(p.Lagrange2, p.Tau2, r, sum2) &&
-		interpolates(p.AlphaLagrange, p.AlphaTau, r, sum1) && interpolates(p.BetaLagrange, p.BetaTau, r, sum1)
+	ok = ok && tau.hasBases(p.Lagrange) && tau2.hasBases(p.Lagrange2) &&
+		alpha.hasBases(p.AlphaLagrange) && beta.hasBases(p.BetaLagrange)
 	if !ok {
 		return errors.New("its points are not the powers of one secret, so it is damaged or forged; download it again")
 	}
 	return nil
 }
 
-// interpolates checks that a random polynomial has one value at tau in both bases.
-func interpolates[P comparable](lagrange, powers []P, random []field.Element, sum func([]P, []field.Element) P) bool {
-	for n := 1; 2*n-1 <= len(lagrange); n *= 2 {
-		degree := min(n, len(powers))
-		values := append(slices.Clone(random[:degree]), make([]field.Element, n-degree)...)
+// weighed is a list of powers with the weights 1, r, r^2, ... One pass over it serves all checks.
+type weighed[P msm.Point] struct {
+	powers  []P
+	weights []field.Element // more than there are powers
+	// prefixes holds the weighted sums of the first 1, 2, 4, ... powers, and last that of all.
+	prefixes []P
+}
+
+func weigh[P msm.Point](powers []P, weights []field.Element) weighed[P] {
+	w := weighed[P]{powers: powers, weights: weights, prefixes: []P{powers[0]}}
+	for from := 1; from < len(powers); from *= 2 {
+		block := msm.Dot(powers[from:min(2*from, len(powers))], weights[from:])
+		w.prefixes = append(w.prefixes, msm.Dot([]P{w.prefixes[len(w.prefixes)-1], block}, field.Ints(1, 1)))
+	}
+	return w
+}
+
+// steps returns the sums of r^i * powers[i] and of r^i * powers[i-1], for i from 1.
+func (w weighed[P]) steps() (higher, lower P) {
+	n, all := len(w.powers), w.prefixes[len(w.prefixes)-1]
+	var beyond field.Element
+	beyond.Neg(&w.weights[n])
+	higher = msm.Dot([]P{all, w.powers[0]}, field.Ints(1, -1))
+	return higher, msm.Dot([]P{all, w.powers[n-1]}, []field.Element{w.weights[1], beyond})
+}
+
+// hasBases checks for each domain that the polynomial with the weights as coefficients has one value
+// at tau in both bases. Tau's last domain has a power too few to be fixed by that, and is never used.
+func (w weighed[P]) hasBases(lagrange []P) bool {
+	for level, n := 0, 1; 2*n-1 <= len(lagrange); level, n = level+1, 2*n {
+		values := make([]field.Element, n)
+		copy(values, w.weights[:min(n, len(w.powers))])
 		fft.NewDomain(uint64(n)).FFT(values, fft.DIF)
 		fft.BitReverse(values)
-		if sum(lagrange[n-1:2*n-1], values) != sum(powers[:degree], random) {
+		if msm.Dot(lagrange[n-1:2*n-1], values) != w.prefixes[level] {
 			return false
 		}
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 func read(data []byte, power int) (*ptau.File, error) {
-	return ptau.Read(bytes.NewReader(data), int64(len(data)), power)
+	return ptau.Read(bytes.NewReader(data), int64(len(data)), ptau.Need{Power: power, AllBases: true})
 }
 
 func TestATamperedFileIsRefused(t *testing.T) {
@@ -47,11 +47,6 @@ func TestTheRealFile(t *testing.T) {
 	// With a byte more it is no longer known, and is checked whole.
 	if f := testkit.Must(read(append(slices.Clone(data), 0), 3)); f.Name != "" || f.Lagrange == nil {
 		t.Errorf("a changed file is taken for %q", f.Name)
-	}
-	prepared := testkit.Must(read(data, 4))
-	stored := testkit.Must(prepared.LagrangeBasis(16))
-	if prepared.Lagrange = nil; !slices.Equal(stored, testkit.Must(prepared.LagrangeBasis(16))) {
-		t.Error("the stored Lagrange basis is not that of the powers")
 	}
 	swapped := slices.Clone(data)
 	copy(swapped[len(data)-64:], data[len(data)-128:])

@@ -19,7 +19,7 @@ func TestAPSEFileIsRecognisedByItsSHA256(t *testing.T) {
 		}
 	}
 	data := testkit.Powers(3, 7).Bytes()
-	name := func() string { return testkit.Must(Read(bytes.NewReader(data), int64(len(data)), 2)).Name }
+	name := func() string { return testkit.Must(Read(bytes.NewReader(data), int64(len(data)), Need{Power: 2})).Name }
 	if got := name(); got != "" {
 		t.Errorf("a generated file is taken for %s", got)
 	}
@@ -29,6 +29,6 @@ func TestAPSEFileIsRecognisedByItsSHA256(t *testing.T) {
 	if got := name(); got != "ppot_0080_03.ptau" {
 		t.Errorf("a listed file is taken for %q", got)
 	}
-	_, err := Read(bytes.NewReader(data), int64(len(data)), 16)
+	_, err := Read(bytes.NewReader(data), int64(len(data)), Need{Power: 16})
 	testkit.Fails(t, err, "ppot_0080_16.ptau")
 }
