@@ -1,13 +1,12 @@
 package msm
 
 import (
-	"runtime"
-	"sync"
-	"sync/atomic"
 	"unsafe"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fp"
+
+	"github.com/zkuc/zkuc/internal/cores"
 )
 
 // Point is a point of either group.
@@ -26,17 +25,13 @@ func coordinatesOf[P Point](list []P) points {
 // inBatches runs numbered batches on all cores. Each core has buffers of its own, which go to no
 // pool, since they hold the digits of secrets.
 func inBatches[Buffers any](batches int, run func(buffers *Buffers, batch int)) {
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), batches) {
-		workers.Go(func() {
-			buffers := new(Buffers)
-			for batch := int(next.Add(1)) - 1; batch < batches; batch = int(next.Add(1)) - 1 {
-				run(buffers, batch)
-			}
-		})
-	}
-	workers.Wait()
+	cores.Split(batches, 1, func() func(int, int) bool {
+		buffers := new(Buffers)
+		return func(batch, _ int) bool {
+			run(buffers, batch)
+			return true
+		}
+	})
 }
 
 // summer collects points for many sums, and adds them all together.

@@ -1,8 +1,6 @@
 package msm
 
 import (
-	"slices"
-
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fp"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
@@ -78,8 +76,7 @@ func longSum[P Point](list []P, sum []Product) P {
 // combiner is Straus's method on a batch of sums in step, so that they share every inversion.
 type combiner struct {
 	summer
-	doubler doubler
-	parts   []splitProduct
+	parts []splitProduct
 	// store holds the running sums, and then each product's multiples of its point and of lambda times it.
 	store points
 }
@@ -107,7 +104,7 @@ func (c *combiner) combine(source points, sums [][]Product) []fp.Element {
 				c.include(sum, sum, false)
 			}
 		}
-		c.doubler.double(running, started, splitWidth)
+		c.work.double(running, started, splitWidth)
 		for i := range c.parts {
 			p := &c.parts[i]
 			for half := range p.halves {
@@ -147,7 +144,7 @@ func (c *combiner) split(source points, sums [][]Product) (places int) {
 		}
 	}
 	size := 2 * source.degree * stored
-	c.store = points{degree: source.degree, coordinates: slices.Grow(c.store.coordinates[:0], size)[:size]}
+	c.store = points{degree: source.degree, coordinates: resize(c.store.coordinates, size)}
 	return places
 }
 
@@ -173,7 +170,7 @@ func (c *combiner) tabulate(source points) {
 			targets = append(targets, p.multiple(0, digit))
 		}
 		if digit%2 == 0 {
-			c.doubler.double(c.store, targets, 1)
+			c.work.double(c.store, targets, 1)
 			continue
 		}
 		sums := c.finish(c.store, len(targets))

@@ -8,6 +8,8 @@ import (
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
+
+	"github.com/zkuc/zkuc/backends/internal/lanes"
 )
 
 // awkward starts with the scalars around each power of two, where digits carry and halves begin.
@@ -90,6 +92,12 @@ func TestCombineEqualsTheSumOfLogarithms(t *testing.T) {
 	if len(Combine(in1(&g1, logs), nil)) != 0 {
 		t.Error("no sums give a result")
 	}
+}
+
+func TestCombineWithoutLanes(t *testing.T) {
+	defer func(supported bool) { lanes.Supported = supported }(lanes.Supported)
+	lanes.Supported = false
+	TestCombineEqualsTheSumOfLogarithms(t)
 }
 
 func BenchmarkScale(b *testing.B) {
