@@ -41,7 +41,7 @@ func TestFilesReadBackByteForByte(t *testing.T) {
 func TestThePowersOfTauAreReadInPart(t *testing.T) {
 	powers := testkit.Powers(3, 0)
 	data := powers.Bytes()
-	got := testkit.Must(testkit.Must(iden3.OpenPtau(bytes.NewReader(data), int64(len(data)))).Read(2, false))
+	got := testkit.Must(testkit.Must(iden3.OpenPtau(bytes.NewReader(data), int64(len(data)))).Read(2, iden3.TauBases))
 	if !slices.Equal(got.Tau, powers.Tau[:7]) || !slices.Equal(got.Tau2, powers.Tau2[:4]) || got.Beta2 != powers.Beta2 {
 		t.Error("the points are not the file's first")
 	}
