@@ -5,10 +5,8 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 
-	"github.com/consensys/gnark/backend/solidity"
 	"golang.org/x/crypto/sha3"
 
 	"github.com/zkuc/zkuc/backends/internal/snarkjs"
@@ -18,8 +16,9 @@ import (
 	"github.com/zkuc/zkuc/ir"
 )
 
-// Solidity returns gnark's verifier contract for the key. The Groth16 contract's verifyProof
+// Solidity returns a verifier contract for the key. The Groth16 contract's verifyProof
 // reverts on a bad proof, and the PLONK contract's Verify reverts or returns false.
+// A Groth16 key with too many public signals for the EVM's limit on code is an error.
 func (k *VerifyingKey) Solidity() (string, error) {
 	var source bytes.Buffer
 	if err := k.verifier.solidity(&source); err != nil {
@@ -97,11 +96,6 @@ func words(values ...ir.Element) (out []byte) {
 	return out
 }
 
-func (v *groth16Verifier) solidity(w io.Writer) error {
-	key := v.key // gnark negates its points while it writes
-	return key.ExportSolidity(w, solidity.WithHashToFieldFunction(sha256.New()))
-}
-
 func (v *groth16Verifier) calldata(body []byte, public []ir.Element) ([]byte, error) {
 	p, err := v.decode(body)
 	if err != nil {
@@ -111,10 +105,11 @@ func (v *groth16Verifier) calldata(body []byte, public []ir.Element) ([]byte, er
 	if p.committed {
 		types, points = types+",uint256[2],uint256[2]", slices.Concat(points, p.commitment.Marshal(), p.knowledge.Marshal())
 	}
-	return slices.Concat(selector(fmt.Sprintf("verifyProof(%s,uint256[%d])", types, len(public))), points, words(public...)), nil
+	if len(public) > 0 {
+		types += fmt.Sprintf(",uint256[%d]", len(public))
+	}
+	return slices.Concat(selector("verifyProof("+types+")"), points, words(public...)), nil
 }
-
-func (v *plonkVerifier) solidity(w io.Writer) error { return v.key.ExportSolidity(w) }
 
 func (v *plonkVerifier) calldata(body []byte, public []ir.Element) ([]byte, error) {
 	p, err := v.decode(body)

@@ -1,12 +1,10 @@
 package gnark
 
 import (
-	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"testing"
 
 	"github.com/zkuc/zkuc/internal/testkit"
@@ -65,38 +63,6 @@ func BenchmarkProve(b *testing.B) {
 			})
 		}
 	}
-}
-
-// inEVM runs the true call, and then one with each signal changed.
-func inEVM(t *testing.T, vk *VerifyingKey, claim Claim) (gas int) {
-	t.Helper()
-	dir, call := t.TempDir(), testkit.Must(vk.Calldata(claim.Proof, claim.Public))
-	calls := fmt.Appendf(nil, "0x%x\n", call)
-	for i := range claim.Public {
-		calls = fmt.Appendf(calls, "0x%x\n", slices.Concat(call[:len(call)-32*len(claim.Public)], words(testkit.Bumped(claim.Public, i)...)))
-	}
-	testkit.Write(t, dir, "Verifier.sol", []byte(testkit.Must(vk.Solidity())))
-	testkit.Write(t, dir, "calls.hex", calls)
-	t.Setenv("NODE_PATH", testkit.NodeModules(t))
-	var results []struct {
-		Accepted bool
-		Gas      int
-	}
-	output := testkit.Run(t, dir, "node", "--liftoff-only", testkit.Must(filepath.Abs("testdata/evm.cjs")))
-	testkit.NoError(t, json.Unmarshal([]byte(output), &results))
-	for i := range 1 + len(claim.Public) {
-		if results[i].Accepted != (i == 0) {
-			t.Errorf("call %d: accepted is %v", i, results[i].Accepted)
-		}
-	}
-	return results[0].Gas
-}
-
-func TestASnarkJSProofInAnEVM(t *testing.T) {
-	read := func(name string) []byte { return testkit.ReadShared(t, "formats", "groth16_snarkjs", name) }
-	vk, claim, err := FromSnarkJS(SnarkJS{read("verification_key.json"), read("proof.json"), read("public.json")}, true)
-	testkit.NoError(t, err)
-	inEVM(t, vk, claim)
 }
 
 func TestSnarkJSVerifiesAProofWithBits(t *testing.T) {

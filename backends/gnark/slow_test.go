@@ -24,6 +24,7 @@ func TestSlowSolidityVerifiersInAnEVM(t *testing.T) {
 		if i < 3 {
 			p = prove(witness(), o)
 		}
-		t.Logf("%s, %s: %d gas", p.witness.Circuit().Name(), o.name(), inEVM(t, p.key.VerifyingKey(), Claim{p.proof, p.witness.Public()}))
+		report := inEVM(t, p.key.VerifyingKey(), Claim{p.proof, p.witness.Public()})
+		t.Logf("%s, %s: %d bytes, %d gas", p.witness.Circuit().Name(), o.name(), report.Bytes, report.Calls[0].Gas)
 	}
 }
