@@ -1,20 +1,16 @@
 // Package gnark compiles IR circuits for gnark's Groth16 and PLONK over BN254, and makes their
-// keys and proofs. Importing it silences gnark's logger, which would write to standard output.
+// keys and proofs. Its calls write nothing to gnark's logger, which stays on for the rest of the program.
 package gnark
 
 import (
 	"errors"
 	"fmt"
 
-	"github.com/consensys/gnark/logger"
-
 	"github.com/zkuc/zkuc/backends/internal/determine"
 	"github.com/zkuc/zkuc/backends/internal/gates"
 	"github.com/zkuc/zkuc/internal/verdict"
 	"github.com/zkuc/zkuc/ir"
 )
-
-func init() { logger.Disable() }
 
 // ErrInvalid marks a proof or key that was checked and refused.
 var ErrInvalid = verdict.ErrInvalid

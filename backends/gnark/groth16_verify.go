@@ -11,6 +11,7 @@ import (
 	"github.com/consensys/gnark/backend"
 	gnarkgroth16 "github.com/consensys/gnark/backend/groth16/bn254"
 
+	"github.com/zkuc/zkuc/backends/internal/gnarklog"
 	"github.com/zkuc/zkuc/backends/internal/groth16"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/ir"
@@ -95,6 +96,7 @@ func (v *groth16Verifier) verify(body []byte, public []ir.Element) error {
 	if p.committed {
 		proof.Commitments, proof.CommitmentPok = []bn254.G1Affine{p.commitment}, p.knowledge
 	}
+	defer gnarklog.Mute()()
 	// gnark appends to the signals, so it gets a copy.
 	if gnarkgroth16.Verify(&proof, &v.key, slices.Clone(public), backend.WithVerifierHashToFieldFunction(sha256.New())) != nil {
 		return errRefused

@@ -13,6 +13,7 @@ import (
 	"github.com/consensys/gnark/frontend/cs/scs"
 
 	"github.com/zkuc/zkuc/backends/internal/gates"
+	"github.com/zkuc/zkuc/backends/internal/gnarklog"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/ir"
 )
@@ -81,6 +82,7 @@ func replayGates(lowered *gates.Circuit, cancelled cancelledTerms) (*plonkSystem
 		}
 		return p.build()
 	}
+	defer gnarklog.Mute()()
 	compiled, err := frontend.Compile(fr.Modulus(), scs.NewBuilder, r, frontend.IgnoreUnconstrainedInputs())
 	if err != nil {
 		return nil, fmt.Errorf("gnark refused the circuit, which may be unsatisfiable: %.200s", err.Error())

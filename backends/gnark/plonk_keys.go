@@ -13,6 +13,7 @@ import (
 	"github.com/consensys/gnark/backend/witness"
 
 	"github.com/zkuc/zkuc/backends/internal/gates"
+	"github.com/zkuc/zkuc/backends/internal/gnarklog"
 	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/verdict"
@@ -83,6 +84,7 @@ func (p *plonkProver) prove(solution *gates.Solution, v verifier) ([]byte, error
 		return nil, err
 	}
 	key := &plonk.ProvingKey{Kzg: kzg.ProvingKey{G1: p.powers}, KzgLagrange: kzg.ProvingKey{G1: p.lagrange}, Vk: vk}
+	defer gnarklog.Mute()()
 	proof, err := plonk.Prove(s.native, key, assignment, backend.WithStatisticalZeroKnowledge())
 	if err != nil {
 		// gnark's message quotes wire values, which are secret.
@@ -152,6 +154,7 @@ func (v *plonkVerifier) verify(body []byte, public []ir.Element) error {
 		return err
 	}
 	key := v.key // the pairing scales the precomputed lines in place
+	defer gnarklog.Mute()()
 	if plonk.Verify(p, &key, public) != nil {
 		return errRefused
 	}

@@ -8,16 +8,13 @@ import (
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	gnarkgroth16 "github.com/consensys/gnark/backend/groth16/bn254"
-	"github.com/consensys/gnark/logger"
 
+	"github.com/zkuc/zkuc/backends/internal/gnarklog"
 	"github.com/zkuc/zkuc/backends/internal/groth16"
 	"github.com/zkuc/zkuc/internal/backend/signals"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/internal/verdict"
 )
-
-// gnark's verifier would log to standard output.
-func init() { logger.Disable() }
 
 // MaxBytes limits each file.
 const MaxBytes = signals.MaxBytes
@@ -144,6 +141,7 @@ func (k *Key) Verify(p groth16.Proof, public []field.Element) error {
 	if len(public) != len(k.IC)-1 {
 		return verdict.Refusef("there are %d public signals, and the key has %d", len(public), len(k.IC)-1)
 	}
+	defer gnarklog.Mute()()
 	vk, err := k.Native()
 	if err != nil || gnarkgroth16.Verify(&gnarkgroth16.Proof{Ar: p.A, Bs: p.B, Krs: p.C}, &vk, slices.Clone(public)) != nil {
 		return verdict.Refusef("the proof does not hold for these public signals under this key")
