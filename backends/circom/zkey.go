@@ -1,11 +1,12 @@
 package circom
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"sync"
 
-	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr/fft"
 
@@ -32,8 +33,11 @@ type Key struct {
 }
 
 // ParseKey reads a .zkey over BN254. Its memory is proportional to the file's size.
-func ParseKey(data []byte) (*Key, error) {
-	z, err := iden3.ParseZKey(data)
+func ParseKey(data []byte) (*Key, error) { return ReadKey(bytes.NewReader(data), int64(len(data))) }
+
+// ReadKey is [ParseKey] for a file of that size, which it reads in pieces on all cores.
+func ReadKey(file io.ReaderAt, size int64) (*Key, error) {
+	z, err := iden3.ReadZKey(file, size)
 	if err != nil {
 		return nil, err
 	}
@@ -46,9 +50,9 @@ func ParseKey(data []byte) (*Key, error) {
 	k.bases = groth16.Key{
 		Alpha: z.Alpha, Beta1: z.Beta1, Delta1: z.Delta1, Beta2: z.Beta2, Delta2: z.Delta2,
 		A: msm.NewG1(z.A), B1: msm.NewG1(z.B1), B2: msm.NewG2(z.B2), H: msm.NewG1(z.H),
-		K: msm.NewG1(append(make([]bn254.G1Affine, z.Public+1), z.C...)),
+		K: msm.NewG1(z.CByWire),
 	}
-	z.A, z.B1, z.B2, z.C, z.H = nil, nil, nil, nil, nil
+	z.A, z.B1, z.B2, z.C, z.CByWire, z.H = nil, nil, nil, nil, nil, nil
 	return k, nil
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
 
 	"github.com/zkuc/zkuc/internal/backend/folder"
@@ -22,4 +23,15 @@ func collectSooner() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(50)
 	}
+}
+
+// collectLater puts off the first collection until the heap has about 64 MiB, which a small proof never
+// reaches. A GOGC that the user sets comes first.
+func collectLater() {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	// The runtime's least goal is 4 MiB at 100 percent, and grows in proportion.
+	usual := debug.SetGCPercent(1600)
+	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 }

@@ -27,31 +27,38 @@ func (f *subjectFlags) add(command *cobra.Command) {
 	command.Flags().IntVar(&f.firstRow, "row", 1, "start at this row of the table")
 }
 
-func (f *subjectFlags) load(c *console, dir, table string, task folder.Task) (d *workdir.Dir, s workdir.Subject, err error) {
-	if d, err = workdir.Open(dir); err != nil {
-		return nil, s, err
+// openFor opens a folder whose circuit takes one batch, if the task will fit.
+func openFor(c *console, dir string, task folder.Task) (*workdir.Dir, error) {
+	d, err := workdir.Open(dir)
+	if err != nil {
+		return nil, err
 	}
 	if err := d.OneInstance(); err != nil {
-		return nil, s, err
+		return nil, err
 	}
-	if err := afford(c, d.Dir, task); err != nil {
-		return nil, s, err
-	}
+	return d, afford(c, d.Dir, task)
+}
+
+func (f *subjectFlags) subject(c *console, d *workdir.Dir, table string) (s workdir.Subject, err error) {
 	if f.model != "" {
 		if s.Model, err = workdir.LoadModel(f.model); err != nil {
-			return nil, s, err
+			return s, err
 		}
 	}
 	f.Unlabeled, s.FirstRow = d.Circuit == workdir.Predict, f.firstRow
 	s.Data, err = f.openMasked(c, d.Learner.Spec(), table)
-	return d, s, err
+	return s, err
 }
 
 func witnessCommand(c *console) *cobra.Command {
 	var flags subjectFlags
 	command := c.command("witness DIR DATA", "Compute a circuit's witness for the table's first batch",
 		"  zkuc witness build table.csv --mask request.yaml", 2, 2, func(args []string) error {
-			d, subject, err := flags.load(c, args[0], args[1], folder.Compiling)
+			d, err := openFor(c, args[0], folder.Compiling)
+			if err != nil {
+				return err
+			}
+			subject, err := flags.subject(c, d, args[1])
 			if err != nil {
 				return err
 			}
@@ -113,6 +120,7 @@ func proveCommand(c *console) *cobra.Command {
 			ctx, stop = interruptible() // so that the witness file is removed
 		}
 		defer stop()
+		collectLater()
 		c.begin("proving")
 		if wtns != "" {
 			p, err := workdir.ProveWtns(ctx, args[0], wtns, prover)
@@ -121,11 +129,15 @@ func proveCommand(c *console) *cobra.Command {
 			}
 			return result(c, reportProof(c, args[0], p))
 		}
-		d, subject, err := flags.load(c, args[0], args[1], folder.Proving)
+		d, err := openFor(c, args[0], folder.Proving)
 		if err != nil {
 			return err
 		}
-		p, err := d.Prove(ctx, subject, prover)
+		var subject workdir.Subject
+		p, err := d.ReadAndProve(ctx, func() (_ workdir.Subject, err error) {
+			subject, err = flags.subject(c, d, args[1])
+			return subject, err
+		}, prover)
 		if err != nil {
 			return err
 		}

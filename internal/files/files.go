@@ -3,6 +3,7 @@ package files
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -119,26 +120,36 @@ func whole(data []byte) func(io.Writer) error {
 
 func place(path string, mode fs.FileMode, produce func(io.Writer) error, move func(from, to string) error) error {
 	dir := filepath.Dir(path)
+	staged, err := stage(dir, mode, produce)
+	if err != nil {
+		return err
+	}
+	defer discard(staged)
+	if err := patiently(func() error { return move(staged, path) }); err != nil {
+		return err
+	}
+	return syncDir(dir)
+}
+
+// stage returns a temporary file whose content is on the disk.
+func stage(dir string, mode fs.FileMode, produce func(io.Writer) error) (string, error) {
 	dirMode := fs.FileMode(0o755)
 	if mode == Secret {
 		dirMode = 0o700
 	}
 	if err := os.MkdirAll(dir, dirMode); err != nil {
-		return err
+		return "", err
 	}
 	f, err := os.CreateTemp(dir, TempPrefix)
 	if err != nil {
-		return err
+		return "", err
 	}
-	defer discard(f.Name())
 	buffered := bufio.NewWriterSize(f, 1<<16)
 	if err := errors.Join(produce(buffered), buffered.Flush(), f.Chmod(mode), f.Sync(), f.Close()); err != nil {
-		return err
+		discard(f.Name())
+		return "", err
 	}
-	if err := patiently(func() error { return move(f.Name(), path) }); err != nil {
-		return err
-	}
-	return syncDir(dir)
+	return f.Name(), nil
 }
 
 // syncDir makes a rename survive a power cut. Windows cannot sync a folder, and journals renames.
@@ -169,6 +180,24 @@ func Parse[T any](path string, limit int64, parse func([]byte) (T, error)) (pars
 		return parsed, err
 	}
 	if parsed, err = parse(data); err != nil {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	return parsed, err
+}
+
+// ParseAt is Parse for a parser that reads the pieces it needs. A pipe is read into memory first.
+func ParseAt[T any](path string, limit int64, parse func(file io.ReaderAt, size int64) (T, error)) (parsed T, err error) {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() || info.Size() > limit {
+		return Parse(path, limit, func(data []byte) (T, error) { return parse(bytes.NewReader(data), int64(len(data))) })
+	}
+	f, err := Open(path)
+	if err != nil {
+		return parsed, err
+	}
+	defer f.Close()
+	parsed, err = parse(f, info.Size())
+	if err != nil {
 		err = fmt.Errorf("%s: %w", path, err)
 	}
 	return parsed, err

@@ -29,11 +29,11 @@ func TestFilesReadBackByteForByte(t *testing.T) {
 		t.Error("the witness changes")
 	}
 	zkey := testkit.Must(circom.SetupDev(c.R1CS()))
-	if !bytes.Equal(testkit.Must(iden3.ParseZKey(zkey)).Bytes(), zkey) || !iden3.IsOwnZKey(zkey) {
+	if !bytes.Equal(testkit.Must(iden3.ParseZKey(zkey)).Bytes(), zkey) || !iden3.IsOwnZKey(bytes.NewReader(zkey), int64(len(zkey))) {
 		t.Error("the .zkey file changes, or is not known for ours")
 	}
 	zkey[len(zkey)-10]++
-	if iden3.IsOwnZKey(zkey) {
+	if iden3.IsOwnZKey(bytes.NewReader(zkey), int64(len(zkey))) {
 		t.Error("a key with a ceremony's hash is taken for ours")
 	}
 }

@@ -2,15 +2,15 @@ package iden3
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
+	"io"
 	"math/bits"
-	"sync"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fp"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
+	"github.com/zkuc/zkuc/internal/codec"
 	"github.com/zkuc/zkuc/internal/field"
 )
 
@@ -20,6 +20,9 @@ const (
 	maxDomain = 1 << 27
 	// emptyCeremonyBytes is a hash and a count.
 	emptyCeremonyBytes = 64 + 4
+	// headerBytes is two moduli, three counts and six points.
+	headerBytes     = 2*(4+fp.Bytes) + 3*4 + 3*g1Size + 3*g2Size
+	coefficientSize = 3*4 + fr.Bytes
 )
 
 // Coefficient is one entry of matrix A (0) or B (1).
@@ -37,6 +40,8 @@ type ZKey struct {
 	IC, A, B1, C, H       []bn254.G1Affine
 	B2                    []bn254.G2Affine
 	Contributions         int
+	// CByWire is set by a reader. It is C, after a point at infinity for each wire that has none.
+	CByWire []bn254.G1Affine
 }
 
 // Bytes writes no contributions, and no hash of the ceremony.
@@ -68,21 +73,24 @@ func (k *ZKey) Bytes() []byte {
 }
 
 // IsOwnZKey reports whether Bytes wrote the file. snarkjs always records a hash of the circuit.
-func IsOwnZKey(data []byte) bool {
-	f, err := open(data, "zkey", 1)
-	return err == nil && bytes.Equal(f.section(10).rest, make([]byte, emptyCeremonyBytes))
+func IsOwnZKey(source io.ReaderAt, size int64) bool {
+	f, err := openStream(source, size, "zkey", 1)
+	return err == nil && bytes.Equal(f.head(10, emptyCeremonyBytes+1).rest, make([]byte, emptyCeremonyBytes)) && f.err == nil
 }
 
-// ParseZKey checks that points are on their curves, and that the verifier's are in their groups.
-func ParseZKey(data []byte) (*ZKey, error) {
-	f, err := open(data, "zkey", 1)
+// ParseZKey is ReadZKey for a file in memory.
+func ParseZKey(data []byte) (*ZKey, error) { return ReadZKey(bytes.NewReader(data), int64(len(data))) }
+
+// ReadZKey checks that points are on their curves, and that the verifier's are in their groups.
+func ReadZKey(source io.ReaderAt, size int64) (*ZKey, error) {
+	f, err := openStream(source, size, "zkey", 1)
 	if err != nil {
 		return nil, err
 	}
-	if protocol := f.section(1).count(); f.err == nil && protocol != protocolGroth16 {
+	if protocol := f.head(1, 4).count(); f.err == nil && protocol != protocolGroth16 {
 		return nil, errors.New("is not a Groth16 key; prove PLONK and FFLONK keys with snarkjs itself")
 	}
-	h := f.section(2)
+	h := f.head(2, headerBytes)
 	h.prime(fp.Modulus())
 	h.prime(fr.Modulus())
 	k := &ZKey{Wires: h.count(), Public: h.count(), Domain: h.count()}
@@ -93,30 +101,37 @@ func ParseZKey(data []byte) (*ZKey, error) {
 	if !k.Beta2.IsInSubGroup() || !k.Gamma2.IsInSubGroup() || !k.Delta2.IsInSubGroup() {
 		h.fail("holds a point outside the subgroup")
 	}
-	// The matrices and the points each take about half of the time, so they are read side by side.
-	matrices := *f
-	var reading sync.WaitGroup
-	reading.Go(func() { k.readCoefficients(matrices.section(4)) })
-	g1s := func(id uint32, n int) []bn254.G1Affine { return all(f.section(id), n, g1Size, (*reader).g1) }
-	k.IC, k.A, k.B1 = g1s(3, k.Public+1), g1s(5, k.Wires), g1s(6, k.Wires)
-	k.C, k.H = g1s(8, k.Wires-k.Public-1), g1s(9, k.Domain)
-	k.B2 = all(f.section(7), k.Wires, g2Size, (*reader).g2)
-	reading.Wait()
+	g1s := func(id uint32, lead, n int) []bn254.G1Affine {
+		return readList(f, list{id: id, count: n, size: g1Size}, lead, decodeG1)
+	}
+	k.IC, k.A, k.B1 = g1s(3, 0, k.Public+1), g1s(5, 0, k.Wires), g1s(6, 0, k.Wires)
+	k.CByWire, k.H = g1s(8, k.Public+1, k.Wires-k.Public-1), g1s(9, 0, k.Domain)
+	k.B2 = readList(f, list{id: 7, count: k.Wires, size: g2Size}, 0, decodeG2)
+	entries := list{id: 4, skip: 4, count: f.head(4, 4).count(), size: coefficientSize}
+	k.Coefficients = readList(f, entries, 0, k.decodeCoefficients)
 	if _, ok := f.sections[10]; ok {
-		ceremony := f.section(10)
+		ceremony := f.head(10, emptyCeremonyBytes)
 		ceremony.take(64)
 		k.Contributions = ceremony.count()
 	}
-	return k, cmp.Or(f.err, matrices.err)
+	if f.err != nil {
+		return nil, f.err
+	}
+	k.C = k.CByWire[k.Public+1:]
+	return k, nil
 }
 
-func (k *ZKey) readCoefficients(entries *reader) {
-	k.Coefficients = all(entries, entries.count(), 12+fr.Bytes, func(r *reader) Coefficient {
-		matrix, row, wire := r.count(), r.count(), r.count()
-		if matrix > 1 || row >= k.Domain || wire >= k.Wires {
-			r.fail("holds a coefficient outside the matrices")
+func (k *ZKey) decodeCoefficients(out []Coefficient, data []byte, _ *codec.Curve) (fault string) {
+	for i := range out {
+		c, b := &out[i], data[i*coefficientSize:][:coefficientSize]
+		c.Matrix, c.Row, c.Wire = le.Uint32(b), le.Uint32(b[4:]), le.Uint32(b[8:])
+		if c.Matrix > 1 || c.Row >= uint32(k.Domain) || c.Wire >= uint32(k.Wires) {
+			return "holds a coefficient outside the matrices"
 		}
-		twice := fr.Element(r.montgomery(scalarModulus))
-		return Coefficient{uint32(matrix), uint32(row), uint32(wire), twice.Bits()}
-	})
+		if !reduced((*[4]uint64)(&c.Value), b[12:], scalarModulus) {
+			return unreduced
+		}
+		c.Value = c.Value.Bits() // it is in Montgomery form twice over
+	}
+	return ""
 }

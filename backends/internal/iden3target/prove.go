@@ -1,10 +1,12 @@
 package iden3target
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 
 	"github.com/zkuc/zkuc/backends/circom"
@@ -46,21 +48,38 @@ func loadZKey(dir string, choice backend.ProverChoice) (z zkey, err error) {
 	if err := affordZKey(z.path); err != nil {
 		return z, err
 	}
-	z.Key, err = files.Parse(z.path, iden3.MaxBytes, func(data []byte) (*circom.Key, error) {
-		z.foreign = !iden3.IsOwnZKey(data)
-		return circom.ParseKey(data)
+	z.Key, err = files.ParseAt(z.path, iden3.MaxBytes, func(file io.ReaderAt, size int64) (*circom.Key, error) {
+		z.foreign = !iden3.IsOwnZKey(file, size)
+		return circom.ReadKey(file, size)
 	})
 	if err != nil {
 		return z, err
 	}
 	z.verifying, err = z.VerificationKeyJSON()
-	if err != nil || choice.Force {
+	if err != nil || choice.Force || z.isSaved() {
 		return z, err
 	}
 	return z, snarkjs.GuardKey(dir, z.verifying)
 }
 
-// affordZKey refuses a key that cannot be loaded here. The file and its decoded points are both held.
+// isSaved reports whether the folder has this very verification_key.json, and the right record of it.
+func (z zkey) isSaved() bool {
+	present, err := files.Read(filepath.Join(z.dir, snarkjs.KeyFile), snarkjs.MaxBytes)
+	if err != nil || !bytes.Equal(present, z.verifying) {
+		return false
+	}
+	origin := snarkjs.ReadOrigin(z.dir, present)
+	return origin.Key != "" && origin.Development == z.Development() && origin.Foreign == z.foreign
+}
+
+func (z zkey) saveKey() error {
+	if z.isSaved() {
+		return nil
+	}
+	return snarkjs.SaveKey(z.dir, z.verifying, snarkjs.Origin{Development: z.Development(), Foreign: z.foreign})
+}
+
+// affordZKey refuses a key that cannot be loaded here. Proving takes about as much again.
 func affordZKey(path string) error {
 	size := files.Size(path)
 	if size > iden3.MaxBytes {
@@ -81,10 +100,9 @@ func (z zkey) prove(ctx context.Context, wires []ir.Element) (_ backend.Proved, 
 		return backend.Proved{}, err
 	}
 	save := func() error {
-		return errors.Join(
-			snarkjs.SaveKey(z.dir, z.verifying, snarkjs.Origin{Development: z.Development(), Foreign: z.foreign}),
-			files.Write(filepath.Join(z.dir, signals.File), proof.Public, files.Public),
-			files.Write(filepath.Join(z.dir, snarkjs.ProofFile), proof.Proof, files.Public))
+		return errors.Join(z.saveKey(), files.WriteAll(z.dir,
+			files.File{Name: signals.File, Data: proof.Public, Mode: files.Public},
+			files.File{Name: snarkjs.ProofFile, Data: proof.Proof, Mode: files.Public}))
 	}
 	return backend.Proved{Bytes: proofBytes, Development: z.Development(), Save: save}, nil
 }
@@ -127,12 +145,27 @@ func (Target) WitnessProver(
 	if err != nil {
 		return nil, err
 	}
-	if system := z.system(); system != nil && system.Wires() == len(wires) {
-		if err := system.Check(wires); err != nil {
-			return nil, verdict.Refusef("%s: %w", witness, err)
+	checkRows := func() error {
+		if system := z.system(); system != nil && system.Wires() == len(wires) {
+			if err := system.Check(wires); err != nil {
+				return verdict.Refusef("%s: %w", witness, err)
+			}
+		}
+		return nil
+	}
+	if z.tool != nil { // so that a false witness is never handed over
+		if err := checkRows(); err != nil {
+			return nil, err
 		}
 	}
-	return func() (backend.Proved, error) { return z.prove(ctx, wires) }, nil
+	return func() (backend.Proved, error) {
+		proved, err := z.prove(ctx, wires)
+		if err != nil && z.tool == nil {
+			// A proof that verifies shows that every row holds, so they are read only to name one that does not.
+			err = cmp.Or(checkRows(), err)
+		}
+		return proved, err
+	}, nil
 }
 
 // system returns the folder's circuit.r1cs if that is the key's, and else nil. With it a false witness

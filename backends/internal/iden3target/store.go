@@ -3,6 +3,7 @@ package iden3target
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"path/filepath"
 
 	"github.com/zkuc/zkuc/backends/circom"
@@ -22,8 +23,10 @@ type zkeyStore struct{}
 
 func (zkeyStore) GuardKeys(site backend.Site) error {
 	if path := site.File(zkeyFile); files.Exists(path) {
-		data, err := files.Read(path, iden3.MaxBytes)
-		if err != nil || !iden3.IsOwnZKey(data) {
+		own, err := files.ParseAt(path, iden3.MaxBytes, func(file io.ReaderAt, size int64) (bool, error) {
+			return iden3.IsOwnZKey(file, size), nil
+		})
+		if err != nil || !own {
 			return backend.PreciousKey(path)
 		}
 	}

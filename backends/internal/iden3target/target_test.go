@@ -51,7 +51,9 @@ func TestAnotherToolsCircuitAndWitnessAreProved(t *testing.T) {
 	testkit.NoError(t, stored.Verifier.Verify(stored.Body, witness.Public()))
 
 	testkit.NoError(t, theirs.Write(circuit.WitnessFiles(testkit.Bumped(wires, 1))...))
-	if _, err := target.WitnessProver(t.Context(), dir, wtns, backend.ProverChoice{}); !errors.Is(err, verdict.ErrInvalid) {
+	_, err := testkit.Must(target.WitnessProver(t.Context(), dir, wtns, backend.ProverChoice{}))()
+	testkit.Fails(t, err, "witness.wtns: the inputs do not satisfy the circuit: constraint")
+	if !errors.Is(err, verdict.ErrInvalid) {
 		t.Errorf("a false witness gives %v", err)
 	}
 }

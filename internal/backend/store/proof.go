@@ -75,9 +75,9 @@ func proveInto(site backend.Site, prover backend.Prover, digest [32]byte, develo
 		}
 		save := func() error {
 			proof := codec.Encode((&envelope{digest: digest, body: body}).describe)
-			return errors.Join(
-				files.Write(site.File(signals.File), signals.JSON(witness.Public()), files.Public),
-				files.Write(site.File(proofFile), proof, files.Public))
+			return files.WriteAll(site.Path,
+				files.File{Name: signals.File, Data: signals.JSON(witness.Public()), Mode: files.Public},
+				files.File{Name: proofFile, Data: proof, Mode: files.Public})
 		}
 		return backend.Proved{Bytes: len(body), Development: development, Save: save}, nil
 	}

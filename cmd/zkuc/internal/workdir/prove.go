@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/zkuc/zkuc/internal/backend"
 )
 
@@ -18,8 +20,23 @@ type Proved struct {
 
 // Prove writes the proof and public.json, and for a step the opening of its new weights.
 func (d *Dir) Prove(ctx context.Context, subject Subject, choice backend.ProverChoice) (*Proved, error) {
-	prove, err := d.Prover(ctx, choice)
+	return d.ReadAndProve(ctx, func() (Subject, error) { return subject, nil }, choice)
+}
+
+// ReadAndProve is Prove for a subject that is read while the key loads. If that fails, it does not wait for
+// the key, and the folder must not be used again.
+func (d *Dir) ReadAndProve(ctx context.Context, read func() (Subject, error), choice backend.ProverChoice) (*Proved, error) {
+	var prove backend.ProveFunc
+	var loading errgroup.Group
+	loading.Go(func() (err error) {
+		prove, err = d.Prover(ctx, choice)
+		return err
+	})
+	subject, err := read()
 	if err != nil {
+		return nil, err
+	}
+	if err := loading.Wait(); err != nil {
 		return nil, err
 	}
 	start, p := time.Now(), new(Proved)
