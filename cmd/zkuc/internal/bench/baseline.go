@@ -25,7 +25,11 @@ import (
 //go:embed baseline/*.circom
 var baselineSources embed.FS
 
-const baselineBackend = "baseline"
+// The baseline's rows: its key on rapidsnark, and the same key on zkuc's prover.
+const (
+	baselineBackend = "baseline"
+	baselineNative  = "baseline-native"
+)
 
 var constraintCount = regexp.MustCompile(`linear constraints: (\d+)`)
 

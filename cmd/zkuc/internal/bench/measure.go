@@ -86,6 +86,9 @@ func (r *runner) plan(c Case, dir string) (rows []*Row, err error) {
 		_, missing := r.findCircom()
 		b := &build{dir: filepath.Join(dir, "baseline"), baseline: c.Baseline, batch: c.Batch}
 		rows = append(rows, newRow(c, baselineBackend, baselineProver, b, missing))
+		if slices.Contains(r.Backends, backend.Native) {
+			rows = append(rows, newRow(c, baselineNative, backend.Native, b, missing))
+		}
 	}
 	return rows, errors.Join(
 		files.Write(filepath.Join(dir, "spec.yaml"), c.Spec, files.Secret),
@@ -153,7 +156,7 @@ func (r *runner) prove(ctx context.Context, row *Row) (err error) {
 		return err
 	}
 	verified, err := r.zkuc(ctx, proofDir, "verify", ".")
-	if row.Backend != baselineBackend {
+	if row.build.baseline == "" {
 		row.Witness = append(row.Witness, a.WitnessSeconds)
 	}
 	row.ProofBytes, row.Prove, row.Process = verified.ProofBytes, append(row.Prove, a.ProveSeconds), append(row.Process, a.seconds)

@@ -87,10 +87,13 @@ func (r *Results) Notes() []string {
 			note = fmt.Sprintf("%s is missing: %s.", row.Backend, row.Missing)
 		case row.Backend == baselineBackend && peer("groth16") != nil:
 			ours := peer("groth16")
-			note = fmt.Sprintf("%s: groth16 proves %.1f times as fast as the baseline (%.1f times as whole processes).",
-				row.title(), row.Prove.Median()/ours.Prove.Median(), row.Process.Median()/ours.Process.Median())
+			note = fmt.Sprintf("%s: groth16 is %.1f times as fast as the baseline as whole processes, and %.1f times with its own key loaded.",
+				row.title(), row.Process.Median()/ours.Process.Median(), row.Prove.Median()/ours.Prove.Median())
 		case row.Backend == "rapidsnark" && peer("native") != nil:
 			note = fmt.Sprintf("%s: on one .zkey, native is %.2f times as fast as rapidsnark, as whole processes.", row.title(), row.Process.Median()/peer("native").Process.Median())
+		case row.Backend == baselineNative && peer(baselineBackend) != nil:
+			note = fmt.Sprintf("%s: on the baseline's .zkey, native is %.2f times as fast as rapidsnark, as whole processes.",
+				row.title(), peer(baselineBackend).Process.Median()/row.Process.Median())
 		}
 		if note != "" && !slices.Contains(notes, note) {
 			notes = append(notes, note)
@@ -179,7 +182,7 @@ func overBatches(rows []*Row, name string, m measure) report.Chart {
 		}
 		at := slices.IndexFunc(chart.Series, func(s report.Series) bool { return s.Name == label })
 		if at < 0 {
-			at, chart.Series = len(chart.Series), append(chart.Series, report.Series{Name: label, Dashed: !row.Masks, Colour: slices.Index(append(Backends(), baselineBackend), row.Backend)})
+			at, chart.Series = len(chart.Series), append(chart.Series, report.Series{Name: label, Dashed: !row.Masks, Colour: slices.Index(append(Backends(), baselineBackend, baselineNative), row.Backend)})
 		}
 		s := &chart.Series[at]
 		s.X, s.Y = append(s.X, float64(row.Batch)), append(s.Y, m.of(row).Median())
