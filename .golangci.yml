@@ -9,6 +9,7 @@ linters:
     - copyloopvar
     - depguard
     - errorlint
+    - forbidigo
     - gocritic
     - misspell
     - nilerr
@@ -20,6 +21,10 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    forbidigo:
+      forbid:
+        - pattern: '\.InnerProduct$'
+          msg: gnark-crypto's reads beyond its lists; use field.Dot
     depguard:
       rules:
         # The layers. In each, an allowed prefix is an exception to the denied one. Tests may reach up.

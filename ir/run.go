@@ -213,7 +213,7 @@ func multiply(out, a, b, column fr.Vector) {
 			column[k] = b[k*columns+j]
 		}
 		for i := range rows {
-			out[i*columns+j] = column.InnerProduct(a[i*inner : (i+1)*inner])
+			out[i*columns+j] = field.Dot(column, a[i*inner:(i+1)*inner])
 		}
 	}
 }

@@ -54,7 +54,7 @@ func (v *verifier) claimForms(name string, p *part, instances fr.Vector, forms f
 	}
 	share := mul(public[0], instances.Sum())
 	for i := range instances {
-		share = add(share, mul(instances[i], vector.Dot(public[1:], p.Public[i*c.system.Public:])))
+		share = add(share, mul(instances[i], field.Dot(public[1:], p.Public[i*c.system.Public:])))
 	}
 	var terms []term
 	for r, columns := range rows {
@@ -118,7 +118,7 @@ func (v *verifier) gather() gathered {
 	r, value := v.sumcheck(v.prover.gather(terms, factors), weighted(values, powers), shape{columns: v.bits}, nil)
 	g := gathered{coefficients: make(fr.Vector, len(v.widths)), columns: vector.Eq(r.columns, 1<<v.bits), value: value}
 	for n, t := range terms {
-		for i, coefficient := range vector.Scaled(t.weights, mul(factors[n], vector.Dot(t.columns, g.columns))) {
+		for i, coefficient := range vector.Scaled(t.weights, mul(factors[n], field.Dot(t.columns, g.columns))) {
 			g.coefficients[t.at[i]] = add(g.coefficients[t.at[i]], coefficient)
 		}
 	}

@@ -101,7 +101,7 @@ func (v *verifier) lookedUp(p *part, shifted map[int]fr.Element) hidden {
 	root, r, leaves := v.tree("lookups", v.prover.lookupTree(p, constants), shapeOf(p.instances, len(c.lookups)))
 	instances, columns := vector.Eq(r.rows, p.instances), vector.Eq(r.columns, len(c.lookups))
 	// All weights add up to 1, so the leaves' extension is 1 + sum of weight * (constant - v - 1).
-	withoutValues := add(one, mul(instances.Sum(), sub(vector.Dot(columns, constants), columns.Sum())))
+	withoutValues := add(one, mul(instances.Sum(), sub(field.Dot(columns, constants), columns.Sum())))
 	v.claimForms("lookups: values", p, instances, listed(c.lookups), columns, known(withoutValues).minus(leaves))
 	return root
 }

@@ -102,7 +102,7 @@ func (v *verifier) compress(prover opener, q pointSum, weights fr.Vector, scale 
 	minusZ := mul(t.Element(prover.last()), minusOne)
 	rounds.addAll(q.points, vector.Scaled(q.scalars, factorOfQ))
 	rounds.addAll(pedersen.Generators(len(folded)), vector.Scaled(folded, minusZ))
-	rounds.add(pedersen.Product(), mul(minusZ, mul(scale, vector.Dot(folded, weights))))
+	rounds.add(pedersen.Product(), mul(minusZ, mul(scale, field.Dot(folded, weights))))
 	difference := pedersen.Sum(rounds.points, rounds.scalars)
 	return difference.IsInfinity()
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
 	"github.com/zkuc/zkuc/backends/sumcheck/internal/vector"
+	"github.com/zkuc/zkuc/internal/field"
 )
 
 // sameRows identifies the terms that differ only in their columns. The verifier never changes a list
@@ -46,7 +47,7 @@ func (p *honest) combine(terms []term) []fr.Vector {
 
 func (p *honest) evaluate(terms []term) (sum fr.Element) {
 	for i, row := range p.combine(terms) {
-		sum = add(sum, vector.Dot(row, terms[i].columns))
+		sum = add(sum, field.Dot(row, terms[i].columns))
 	}
 	return sum
 }

@@ -60,7 +60,7 @@ func (p *honest) open(r *relation) opener {
 }
 
 func (m *masking) masks() (rows, pads pedersen.Point, value fr.Element) {
-	value = add(vector.Dot(m.onRows, m.maskedRows.values), vector.Dot(m.onPads, m.maskedPads.values))
+	value = add(field.Dot(m.onRows, m.maskedRows.values), field.Dot(m.onPads, m.maskedPads.values))
 	return m.maskedRows.commit(), m.maskedPads.commit(), value
 }
 
@@ -74,7 +74,7 @@ func (m *masking) response() response {
 	rows, pads := m.maskedRows, m.maskedPads
 	return response{
 		rowsBlinder: rows.blinder, padsBlinder: pads.blinder,
-		rowsOnRows: vector.Dot(rows.values, m.onRows), padsOnRows: vector.Dot(pads.values, m.onRows), rowsOnPads: vector.Dot(rows.values, m.onPads),
+		rowsOnRows: field.Dot(rows.values, m.onRows), padsOnRows: field.Dot(pads.values, m.onRows), rowsOnPads: field.Dot(rows.values, m.onPads),
 	}
 }
 
@@ -94,7 +94,7 @@ func (m *masking) halves() (left, right pedersen.Point) {
 		for block, share := range m.shares {
 			sum.addAll(m.generators[2*n*block+offset:][:n], vector.Scaled(z, share))
 		}
-		sum.add(pedersen.Product(), mul(m.scale, vector.Dot(z, weights)))
+		sum.add(pedersen.Product(), mul(m.scale, field.Dot(z, weights)))
 		return pedersen.Sum(sum.points, sum.scalars)
 	}
 	return cross(m.z[:n], m.weights[n:], n), cross(m.z[n:], m.weights[:n], 0)

@@ -6,6 +6,7 @@ import (
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
 	"github.com/zkuc/zkuc/backends/sumcheck/internal/vector"
+	"github.com/zkuc/zkuc/internal/field"
 )
 
 // tables implements sumProver, and uses up its tables as it goes.
@@ -40,7 +41,7 @@ func (t *tables) summed() *tables {
 	if t.at == nil {
 		t.claim = sums.Sum()
 	} else {
-		t.claim = vector.Dot(sums, vector.Eq(t.at.rows, len(sums)))
+		t.claim = field.Dot(sums, vector.Eq(t.at.rows, len(sums)))
 	}
 	return t
 }
@@ -53,14 +54,14 @@ const chunk = 256
 // dot is the sum of a * b over some first columns, under their weights if they have any.
 func (t *tables) dot(a, b fr.Vector) (sum fr.Element) {
 	if t.at == nil {
-		return vector.Dot(a, b)
+		return field.Dot(a, b)
 	}
 	var buffer [chunk]fr.Element
 	for from := 0; from < len(a); from += chunk {
 		to := min(from+chunk, len(a))
 		products := fr.Vector(buffer[:to-from])
 		products.Mul(a[from:to], b[from:to])
-		sum = add(sum, products.InnerProduct(t.eq[from:to]))
+		sum = add(sum, field.Dot(products, t.eq[from:to]))
 	}
 	return sum
 }
@@ -105,7 +106,7 @@ func (t *tables) pairRows() (coordinate fr.Element) {
 	weights, columns := vector.Eq(free[1:], pairs), t.eq[:width]
 	// All weights add up to 1, and those that are not a cell's belong to the fill.
 	beyond := mul(sub(one, mul(weights.Sum(), columns.Sum())), mul(t.fill, t.fill))
-	t.constant, t.square = add(vector.Dot(weights, constants), beyond), vector.Dot(weights, squares)
+	t.constant, t.square = add(field.Dot(weights, constants), beyond), field.Dot(weights, squares)
 	return free[0]
 }
 

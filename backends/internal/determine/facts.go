@@ -184,7 +184,7 @@ func (f *facts) gatherLookups(bits int) {
 			pole(f.forms[w].times(field.Int(-1)).value(), field.Int(int64(g.From)))
 		}
 	}
-	f.enforced[bits] = c.Native || f.isIdentity(numerators.InnerProduct(fr.BatchInvert(denominators)))
+	f.enforced[bits] = c.Native || f.isIdentity(field.Dot(numerators, fr.BatchInvert(denominators)))
 	if !f.enforced[bits] {
 		return
 	}

@@ -88,13 +88,6 @@ func AddScaled(sum, v fr.Vector, factor fr.Element) {
 	start.Add(start, Scaled(v, factor))
 }
 
-// Dot takes the shorter list as padded with zeros.
-func Dot(a, b fr.Vector) fr.Element {
-	n := min(len(a), len(b))
-	a = a[:n]
-	return a.InnerProduct(b[:n])
-}
-
 // Product returns a new list of the products of two of one length.
 func Product(a, b fr.Vector) fr.Vector {
 	out := make(fr.Vector, len(a))

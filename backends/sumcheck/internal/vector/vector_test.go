@@ -44,7 +44,7 @@ func TestSumsInIntegersEqualThoseInTheField(t *testing.T) {
 			sum, dots := make(fr.Vector, shape[1]), fr.Vector{}
 			for i, row := range rows {
 				AddScaled(sum, row.Elements(), byRow[i])
-				dots = append(dots, Dot(row.Elements(), byColumn))
+				dots = append(dots, field.Dot(row.Elements(), byColumn))
 			}
 			if !slices.Equal(Combine(rows, byRow), sum) || !slices.Equal(Dots(rows, byColumn), dots) {
 				t.Errorf("%v, with tiles %v: the sums differ", shape, hasTiles)
