@@ -25,13 +25,9 @@ func (f *auditFlags) attachments() (a report.Attachments) {
 
 // checkAttachments judges each, whatever became of the others. A file that cannot be used goes before any verdict.
 func (f *auditFlags) checkAttachments(c *console, out *audited, a report.Attachments) error {
-	waiver, err := readOptional(f.waiver, files.MaxJSONBytes)
-	if err != nil {
-		return err
-	}
 	var faults []error
 	if a.Receipt != nil {
-		err := f.checkReceipt(c, out, waiver)
+		err := f.checkReceipt(c, out)
 		a.Receipt.Found, a.Receipt.Refusal, faults = out.Receipt, err, append(faults, err)
 	}
 	if a.Prediction != nil {
@@ -50,9 +46,10 @@ func (f *auditFlags) checkAttachments(c *console, out *audited, a report.Attachm
 	return errors.Join(faults...)
 }
 
-func (f *auditFlags) checkReceipt(c *console, out *audited, waiver []byte) error {
-	receipt, err := files.Read(f.receipt, files.MaxJSONBytes)
-	if err != nil {
+func (f *auditFlags) checkReceipt(c *console, out *audited) error {
+	receipt, receiptErr := files.Read(f.receipt, files.MaxJSONBytes)
+	waiver, err := readOptional(f.waiver, files.MaxJSONBytes)
+	if err := errors.Join(receiptErr, err); err != nil {
 		return err
 	}
 	out.Receipt, err = out.CheckReceipt(receipt, waiver)
