@@ -6,6 +6,7 @@ import (
 	"runtime/debug"
 
 	"github.com/zkuc/zkuc/internal/backend/folder"
+	"github.com/zkuc/zkuc/internal/memory"
 )
 
 // afford says what a large task will take before it starts, or refuses it.
@@ -25,13 +26,16 @@ func collectSooner() {
 	}
 }
 
-// collectLater puts off the first collection until the heap has about 64 MiB, which a small proof never
-// reaches. A GOGC that the user sets comes first.
-func collectLater() {
+// prepareHeap saves a small proof most of its page faults and collections, by giving it 32 MiB of huge pages
+// to fill before the first. A GOGC that the user sets comes first.
+func prepareHeap() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
 	// The runtime's least goal is 4 MiB at 100 percent, and grows in proportion.
-	usual := debug.SetGCPercent(1600)
+	const room, leastGoal = 32 << 20, 4 << 20
+	memory.HugeHeap(room)
+	usual := debug.SetGCPercent(100 * room / leastGoal)
+	// The first collection finds this object dead.
 	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 }

@@ -120,7 +120,7 @@ func proveCommand(c *console) *cobra.Command {
 			ctx, stop = interruptible() // so that the witness file is removed
 		}
 		defer stop()
-		collectLater()
+		prepareHeap()
 		c.begin("proving")
 		if wtns != "" {
 			p, err := workdir.ProveWtns(ctx, args[0], wtns, prover)

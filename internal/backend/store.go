@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/zkuc/zkuc/internal/files"
 	"github.com/zkuc/zkuc/ir"
 )
 
@@ -57,8 +58,8 @@ type ProveFunc func(*ir.Witness) (Proved, error)
 type Proved struct {
 	Bytes       int
 	Development bool
-	// Save writes the proof and its public signals.
-	Save func() error
+	// Save writes the proof and its public signals, after any other files for the same folder.
+	Save func(first ...files.File) error
 }
 
 // Stored is what a folder holds for a verifier. The claim is empty unless it was asked for.

@@ -28,9 +28,15 @@ func ReadJSON[T any](path, what string, version int, into *T) error {
 
 // WriteJSON is Write for an indented object.
 func WriteJSON[T any](path string, value T, mode fs.FileMode) error {
-	data, err := json.MarshalIndent(value, "", "  ")
+	data, err := EncodeJSON(value)
 	if err != nil {
 		return Describe(path, "cannot be written", err)
 	}
-	return Write(path, append(data, '\n'), mode)
+	return Write(path, data, mode)
+}
+
+// EncodeJSON returns what WriteJSON writes.
+func EncodeJSON[T any](value T) ([]byte, error) {
+	data, err := json.MarshalIndent(value, "", "  ")
+	return append(data, '\n'), err
 }

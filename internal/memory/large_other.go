@@ -3,3 +3,6 @@
 package memory
 
 func preferHugePages([]byte) {}
+
+// HugeHeap does nothing on this system.
+func HugeHeap(int) {}

@@ -99,10 +99,10 @@ func (z zkey) prove(ctx context.Context, wires []ir.Element) (_ backend.Proved, 
 	if err != nil {
 		return backend.Proved{}, err
 	}
-	save := func() error {
-		return errors.Join(z.saveKey(), files.WriteAll(z.dir,
+	save := func(first ...files.File) error {
+		return errors.Join(z.saveKey(), files.WriteAll(z.dir, append(first,
 			files.File{Name: signals.File, Data: proof.Public, Mode: files.Public},
-			files.File{Name: snarkjs.ProofFile, Data: proof.Proof, Mode: files.Public}))
+			files.File{Name: snarkjs.ProofFile, Data: proof.Proof, Mode: files.Public})...))
 	}
 	return backend.Proved{Bytes: proofBytes, Development: z.Development(), Save: save}, nil
 }

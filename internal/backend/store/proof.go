@@ -73,11 +73,11 @@ func proveInto(site backend.Site, prover backend.Prover, digest [32]byte, develo
 		if err != nil {
 			return backend.Proved{}, err
 		}
-		save := func() error {
+		save := func(first ...files.File) error {
 			proof := codec.Encode((&envelope{digest: digest, body: body}).describe)
-			return files.WriteAll(site.Path,
+			return files.WriteAll(site.Path, append(first,
 				files.File{Name: signals.File, Data: signals.JSON(witness.Public()), Mode: files.Public},
-				files.File{Name: proofFile, Data: proof, Mode: files.Public})
+				files.File{Name: proofFile, Data: proof, Mode: files.Public})...)
 		}
 		return backend.Proved{Bytes: len(body), Development: development, Save: save}, nil
 	}

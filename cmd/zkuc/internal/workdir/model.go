@@ -33,12 +33,22 @@ type Model struct {
 
 // SaveModel returns the commitment.
 func SaveModel(path string, l *models.Learner, o models.Opening) (string, error) {
-	commitment, err := l.Commitment(o.Weights, o.Blinder)
+	f, err := newModelFile(l, o)
 	if err != nil {
 		return "", err
 	}
-	f := modelFile{modelVersion, models.CircuitVersion, field.Decimal(commitment), field.Decimal(o.Blinder), o.Weights, l.Spec().Text()}
 	return f.Commitment, files.WriteJSON(path, f, files.Secret)
+}
+
+func newModelFile(l *models.Learner, o models.Opening) (modelFile, error) {
+	commitment, err := l.Commitment(o.Weights, o.Blinder)
+	if err != nil {
+		return modelFile{}, err
+	}
+	return modelFile{
+		Version: modelVersion, CircuitVersion: models.CircuitVersion, Commitment: field.Decimal(commitment),
+		Blinder: field.Decimal(o.Blinder), Weights: o.Weights, Spec: l.Spec().Text(),
+	}, nil
 }
 
 // ExportModel writes a model in the table's units: as ONNX if the name ends in .onnx, and else as JSON.

@@ -2,12 +2,14 @@ package workdir
 
 import (
 	"context"
-	"path/filepath"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zkuc/zkuc/internal/backend"
+	"github.com/zkuc/zkuc/internal/files"
+	"github.com/zkuc/zkuc/internal/poseidon"
+	"github.com/zkuc/zkuc/ir"
 )
 
 // Proved describes a proof that has been verified and saved.
@@ -26,6 +28,10 @@ func (d *Dir) Prove(ctx context.Context, subject Subject, choice backend.ProverC
 // ReadAndProve is Prove for a subject that is read while the key loads. If that fails, it does not wait for
 // the key, and the folder must not be used again.
 func (d *Dir) ReadAndProve(ctx context.Context, read func() (Subject, error), choice backend.ProverChoice) (*Proved, error) {
+	source, err := d.Source()
+	if err != nil {
+		return nil, err
+	}
 	var prove backend.ProveFunc
 	var loading errgroup.Group
 	loading.Go(func() (err error) {
@@ -36,6 +42,7 @@ func (d *Dir) ReadAndProve(ctx context.Context, read func() (Subject, error), ch
 	if err != nil {
 		return nil, err
 	}
+	deriveHashes(source)
 	if err := loading.Wait(); err != nil {
 		return nil, err
 	}
@@ -48,12 +55,28 @@ func (d *Dir) ReadAndProve(ctx context.Context, read func() (Subject, error), ch
 		return nil, err
 	}
 	p.Seconds = time.Since(start).Seconds()
-	if p.Witness.After != nil {
-		if _, err := SaveModel(filepath.Join(d.Path, ModelFile), d.Learner, *p.Witness.After); err != nil {
-			return nil, err
+	if p.Witness.After == nil {
+		return p, p.Save()
+	}
+	model, err := newModelFile(d.Learner, *p.Witness.After)
+	if err != nil {
+		return nil, err
+	}
+	opening, err := files.EncodeJSON(model)
+	if err != nil {
+		return nil, err
+	}
+	return p, p.Save(files.File{Name: ModelFile, Data: opening, Mode: files.Secret})
+}
+
+// deriveHashes makes the constants that a run of the circuit would stop for.
+func deriveHashes(circuit *ir.Circuit) {
+	ops := circuit.Ops()
+	for v := range ops {
+		if ops[v].Kind == ir.Poseidon {
+			poseidon.For(ops[ops[v].Args[0]].Type.Len)
 		}
 	}
-	return p, p.Save()
 }
 
 // ProveWtns proves anyone's witness into a folder.
