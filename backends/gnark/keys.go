@@ -156,8 +156,12 @@ func (c *Circuit) MaxProvingKeyBytes() int64 {
 
 // ParseProvingKey takes every length from the circuit, and refuses a key of another one.
 func (c *Circuit) ParseProvingKey(data []byte) (*ProvingKey, error) {
+	return c.parseProvingKey(data, codec.DecodeSealed)
+}
+
+func (c *Circuit) parseProvingKey(data []byte, decode func([]byte, func(*codec.Codec)) error) (*ProvingKey, error) {
 	k := &ProvingKey{circuit: c, prover: c.system.newProver(), verifying: new(VerifyingKey)}
-	err := codec.DecodeSealed(data, func(r *codec.Codec) {
+	err := decode(data, func(r *codec.Codec) {
 		r.Header("proving key", formatVersion)
 		k.verifying.describe(r)
 		if k.verifying.digest != c.digest || k.verifying.system != c.options.System {

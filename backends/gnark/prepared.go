@@ -143,9 +143,11 @@ func (p *Prepared) Digest() [32]byte { return p.circuit.digest }
 // MaxProvingKeyBytes is [Circuit.MaxProvingKeyBytes].
 func (p *Prepared) MaxProvingKeyBytes() int64 { return p.circuit.MaxProvingKeyBytes() }
 
-// ParseProvingKey is [Circuit.ParseProvingKey], with the same checks.
+// ParseProvingKey checks every point as [Circuit.ParseProvingKey] does, and leaves out the checksum, which
+// takes as long again. Damage moves a point off its curve or fails the proof, unless it hits the mark of a
+// development key: take that from a verifying key.
 func (p *Prepared) ParseProvingKey(data []byte) (*ProvingKey, error) {
-	key, err := p.circuit.ParseProvingKey(data)
+	key, err := p.circuit.parseProvingKey(data, codec.DecodeIgnoringSeal)
 	if err != nil {
 		return nil, err
 	}

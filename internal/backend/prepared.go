@@ -8,6 +8,7 @@ type Preparer interface {
 	Prepare(Circuit) []byte
 	// ParsePrepared refuses the file of another source. Anyone may have written the file, so when a proof
 	// from it fails, the caller compiles and proves again: the failure could depend on the witness.
+	// The reader may leave a key's checksum to that second try.
 	ParsePrepared(source *ir.Circuit, data []byte) (KeyReader, error)
 }
 

@@ -241,6 +241,11 @@ func DecodeSealed(sealed []byte, describe func(*Codec)) error {
 		_, err := Unseal(sealed)
 		checked <- err
 	}()
-	err := Decode(sealed[:max(len(sealed)-sha256.Size, 0)], describe)
+	err := DecodeIgnoringSeal(sealed, describe)
 	return cmp.Or(<-checked, err)
+}
+
+// DecodeIgnoringSeal is for a reader that finds damage by other means.
+func DecodeIgnoringSeal(sealed []byte, describe func(*Codec)) error {
+	return Decode(sealed[:max(len(sealed)-sha256.Size, 0)], describe)
 }

@@ -59,3 +59,18 @@ func TestProvingCompilesOnlyWithoutAGoodPreparedFile(t *testing.T) {
 		t.Error("the set-up did not write the file again")
 	}
 }
+
+func TestADamagedKeyIsNamedBesideAPreparedFile(t *testing.T) {
+	d := backendtest.Saved(t, gnarktarget.Groth16{}, "cube")
+	testkit.NoError(t, d.SetupDev())
+	path := filepath.Join(d.Path, "proving.key")
+	good := testkit.Must(os.ReadFile(path))
+	developmentMark := len("zkuc proving key\nzkuc verifying key\n") + 3*4 + 32
+	for _, at := range []int{developmentMark, len(good) / 2, len(good) - 33} {
+		damaged := slices.Clone(good)
+		damaged[at] ^= 1
+		testkit.NoError(t, os.WriteFile(path, damaged, 0o600))
+		_, err := d.Prover(t.Context(), backend.ProverChoice{})
+		testkit.Fails(t, err, "proving.key: is damaged")
+	}
+}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -97,6 +98,11 @@ func preparedProver(site backend.Site) backend.ProveFunc {
 	}
 	key, err := files.Parse(site.File(provingKeyFile), circuit.MaxProvingKeyBytes(), circuit.ParseProvingKey)
 	if err != nil {
+		return nil
+	}
+	// No proof would show damage to the mark of a development key.
+	stored, err := files.Read(site.File(verifyingKeyFile), backend.MaxVerifyingKeyBytes)
+	if err == nil && !bytes.Equal(stored, key.VerifyingKey().Bytes()) {
 		return nil
 	}
 	return proveWith(site, key)
