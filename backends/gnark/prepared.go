@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/consensys/gnark-crypto/ecc"
+	"github.com/consensys/gnark-crypto/ecc/bn254"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
 	"github.com/zkuc/zkuc/backends/internal/gates"
@@ -147,6 +148,10 @@ func (p *Prepared) MaxProvingKeyBytes() int64 { return p.circuit.MaxProvingKeyBy
 // takes as long again. Damage moves a point off its curve or fails the proof, unless it hits the mark of a
 // development key: take that from a verifying key.
 func (p *Prepared) ParseProvingKey(data []byte) (*ProvingKey, error) {
+	// The domain's tables are made before the lists are read, and a key has a point for each of its roots.
+	if _, _, domain := p.circuit.system.size(); domain > len(data)/bn254.SizeOfG1AffineUncompressed {
+		return nil, errors.New("is too short to be a key of this circuit; run the set-up again")
+	}
 	key, err := p.circuit.parseProvingKey(data, codec.DecodeIgnoringSeal)
 	if err != nil {
 		return nil, err

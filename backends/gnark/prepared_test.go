@@ -99,3 +99,11 @@ func TestAFalsePreparedCircuitNeitherPanicsNorDropsTheMask(t *testing.T) {
 		t.Error("no false file was run")
 	}
 }
+
+func TestAFalseDomainIsRefusedBeforeItsTablesAreMade(t *testing.T) {
+	p := tinyProofs()[0]
+	prepared := testkit.Must(ParsePrepared(p.witness.Circuit(), p.circuit.Prepare()))
+	prepared.circuit.system.(*groth16System).domain = 1 << 30
+	_, err := prepared.ParseProvingKey(p.key.Bytes())
+	testkit.Fails(t, err, "too short")
+}

@@ -47,8 +47,8 @@ func (d *Dir) prepared() backend.KeyReader {
 	if err != nil {
 		return nil
 	}
-	// The file is a small part of what a process that compiles holds in memory.
-	data, err := files.Read(d.file(preparedFile), backend.ProcessBytes+d.plannedBytes)
+	// A true file is far below this limit, and running a false one takes no more memory than compiling.
+	data, err := files.Read(d.file(preparedFile), (backend.ProcessBytes+d.plannedBytes)/4)
 	if err != nil {
 		return nil
 	}
