@@ -60,7 +60,7 @@ func (t *tables) dot(a, b fr.Vector) (sum fr.Element) {
 	for from := 0; from < len(a); from += chunk {
 		to := min(from+chunk, len(a))
 		products := fr.Vector(buffer[:to-from])
-		products.Mul(a[from:to], b[from:to])
+		vector.Mul(products, a[from:to], b[from:to])
 		sum = add(sum, field.Dot(products, t.eq[from:to]))
 	}
 	return sum
@@ -179,7 +179,7 @@ func addProducts(low, slope, factor fr.Vector) {
 	for from := 0; from < len(low); from += chunk {
 		to := min(from+chunk, len(low))
 		l, s := low[from:to], slope[from:to]
-		s.Mul(s, factor[:to-from])
+		vector.Mul(s, s, factor[:to-from])
 		l.Add(l, s)
 	}
 }

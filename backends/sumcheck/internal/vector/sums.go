@@ -91,6 +91,6 @@ func AddScaled(sum, v fr.Vector, factor fr.Element) {
 // Product returns a new list of the products of two of one length.
 func Product(a, b fr.Vector) fr.Vector {
 	out := make(fr.Vector, len(a))
-	out.Mul(a, b)
+	Mul(out, a, b)
 	return out
 }
