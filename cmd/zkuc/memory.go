@@ -34,8 +34,9 @@ func prepareHeap() {
 	}
 	// The runtime's least goal is 4 MiB at 100 percent, and grows in proportion.
 	const room, leastGoal = 32 << 20, 4 << 20
+	usual := debug.SetGCPercent(-1) // or reserving the room would start a collection of its own
 	memory.HugeHeap(room)
-	usual := debug.SetGCPercent(100 * room / leastGoal)
+	debug.SetGCPercent(100 * room / leastGoal)
 	// The first collection finds this object dead.
 	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 }
