@@ -49,6 +49,15 @@ func (p *groth16Prover) describe(c *codec.Codec) {
 	if c.G2s(&points, s.Wires); c.Reading() {
 		k.B2 = msm.NewG2(points)
 	}
+	if c.Reading() && c.OK() && !p.blinds() {
+		c.Failf("a point that blinds the proof is at infinity, so a proof would give the witness away; run the set-up again")
+	}
+}
+
+// blinds reports whether A, B and the commitment come out uniform. The verifier's equations fix the rest.
+func (p *groth16Prover) blinds() bool {
+	bases := p.commit.Bases
+	return !p.key.Delta1.IsInfinity() && !p.key.Delta2.IsInfinity() && (len(bases) == 0 || !bases[len(bases)-1].IsInfinity())
 }
 
 func (p *groth16Prover) prove(solution *gates.Solution, _ verifier) ([]byte, error) {

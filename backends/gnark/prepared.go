@@ -23,7 +23,8 @@ const preparedVersion = 1
 // It has no constraints, so nothing shows that it is the circuit whose digest it names. A false one cannot
 // get the witness into a proof: the blinding and the commitment's mask are drawn here, they make every point
 // but C uniform, and the verifier's equation, which each proof must pass, then fixes C. It can make proving
-// fail for some witnesses only. So after any failure, compile the circuit and prove again.
+// fail for some witnesses only. So after any failure, compile the circuit, prove again, and never use that
+// file again: if it fails by the commitment's challenge, every retry biases the proofs that are published.
 type Prepared struct{ circuit *Circuit }
 
 // recipe is the stored form. Each side of a row is the value of one gate, so it needs no matrices.
@@ -152,13 +153,5 @@ func (p *Prepared) ParseProvingKey(data []byte) (*ProvingKey, error) {
 	if _, _, domain := p.circuit.system.size(); domain > len(data)/bn254.SizeOfG1AffineUncompressed {
 		return nil, errors.New("is too short to be a key of this circuit; run the set-up again")
 	}
-	key, err := p.circuit.parseProvingKey(data, codec.DecodeIgnoringSeal)
-	if err != nil {
-		return nil, err
-	}
-	// False lengths would cut the key's lists elsewhere, and could leave the mask without a base.
-	if bases := key.prover.(*groth16Prover).commit.Bases; len(bases) > 0 && bases[len(bases)-1].IsInfinity() {
-		return nil, errors.New("has no base for the commitment's mask; run the set-up again")
-	}
-	return key, nil
+	return p.circuit.parseProvingKey(data, codec.DecodeIgnoringSeal)
 }

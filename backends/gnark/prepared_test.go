@@ -107,3 +107,20 @@ func TestAFalseDomainIsRefusedBeforeItsTablesAreMade(t *testing.T) {
 	_, err := prepared.ParseProvingKey(p.key.Bytes())
 	testkit.Fails(t, err, "too short")
 }
+
+func TestAKeyThatDoesNotBlindIsRefused(t *testing.T) {
+	p := tinyProofs()[0]
+	prepared := testkit.Must(ParsePrepared(p.witness.Circuit(), p.circuit.Prepare()))
+	for _, rig := range []func(*groth16Prover){
+		func(g *groth16Prover) { g.key.Delta1.SetInfinity() },
+		func(g *groth16Prover) { g.key.Delta2.SetInfinity() },
+		func(g *groth16Prover) { g.commit.Bases[len(g.commit.Bases)-1].SetInfinity() },
+	} {
+		key := testkit.Must(p.circuit.ParseProvingKey(p.key.Bytes()))
+		rig(key.prover.(*groth16Prover))
+		_, err := p.circuit.ParseProvingKey(key.Bytes())
+		testkit.Fails(t, err, "give the witness away")
+		_, err = prepared.ParseProvingKey(key.Bytes())
+		testkit.Fails(t, err, "give the witness away")
+	}
+}

@@ -33,6 +33,8 @@ type Site struct {
 	Circuit func() (Circuit, error)
 	// Prepared returns nil unless the folder has a [Preparer]'s file of this circuit.
 	Prepared func() KeyReader
+	// Prepare compiles the circuit, and writes that file anew.
+	Prepare func() error
 	// Foreign is the file of a circuit that another tool compiled. There is then no Digest or Circuit.
 	Foreign string
 }

@@ -51,9 +51,12 @@ func TestProvingCompilesOnlyWithoutAGoodPreparedFile(t *testing.T) {
 		if compiled := d.Lowered != nil; compiled == (name == "good") {
 			t.Errorf("%s: compiled is %v", name, compiled)
 		}
+		if name == "wrong" && !bytes.Equal(testkit.Must(os.ReadFile(path)), good) {
+			t.Error("a file that failed a proof is still there")
+		}
 	}
 
-	testkit.NoError(t, os.WriteFile(path, nil, 0o600))
+	testkit.NoError(t, os.WriteFile(path, wrong, 0o600))
 	testkit.NoError(t, open().SetupDev())
 	if !bytes.Equal(testkit.Must(os.ReadFile(path)), good) {
 		t.Error("the set-up did not write the file again")

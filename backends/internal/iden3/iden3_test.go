@@ -71,3 +71,11 @@ func TestBadFilesGetAClearError(t *testing.T) {
 		testkit.Fails(t, err, want)
 	}
 }
+
+func TestAKeyWithoutADeltaIsRefused(t *testing.T) {
+	c, _ := exported()
+	key := testkit.Must(iden3.ParseZKey(testkit.Must(circom.SetupDev(c.R1CS()))))
+	key.Delta1.SetInfinity()
+	_, err := iden3.ParseZKey(key.Bytes())
+	testkit.Fails(t, err, "delta at infinity")
+}

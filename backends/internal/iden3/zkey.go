@@ -101,6 +101,9 @@ func ReadZKey(source io.ReaderAt, size int64) (*ZKey, error) {
 	if !k.Beta2.IsInSubGroup() || !k.Gamma2.IsInSubGroup() || !k.Delta2.IsInSubGroup() {
 		h.fail("holds a point outside the subgroup")
 	}
+	if k.Delta1.IsInfinity() || k.Delta2.IsInfinity() {
+		h.fail("has a delta at infinity, so a proof would give the witness away")
+	}
 	g1s := func(id uint32, lead, n int) []bn254.G1Affine {
 		return readList(f, list{id: id, count: n, size: g1Size}, lead, decodeG1)
 	}

@@ -161,7 +161,7 @@ func (Target) WitnessProver(
 	return func() (backend.Proved, error) {
 		proved, err := z.prove(ctx, wires)
 		if err != nil && z.tool == nil {
-			// A proof that verifies shows that every row holds, so they are read only to name one that does not.
+			// A proof that verifies shows that the key's rows hold, so these are read only to name one that does not.
 			err = cmp.Or(checkRows(), err)
 		}
 		return proved, err

@@ -162,6 +162,6 @@ func (d *Dir) site() backend.Site {
 		return d.Lowered, err
 	}
 	return backend.Site{
-		Path: d.Path, Target: d.Target, Digest: d.Digest, Circuit: circuit, Prepared: d.prepared, Foreign: d.foreign,
+		Path: d.Path, Target: d.Target, Digest: d.Digest, Circuit: circuit, Prepared: d.prepared, Prepare: d.prepareAgain, Foreign: d.foreign,
 	}
 }

@@ -29,10 +29,17 @@ func (d *Dir) savePrepared() error {
 	return files.Write(d.file(preparedFile), target.Prepare(d.Lowered), files.Public)
 }
 
-// refreshPrepared lets a set-up, which has compiled the circuit anyway, mend a folder that lacks the file.
+// refreshPrepared has a set-up, which has compiled the circuit anyway, replace whatever file the folder came with.
 func (d *Dir) refreshPrepared() error {
-	if d.Lowered == nil || d.prepared() != nil {
+	if d.Lowered == nil {
 		return nil
+	}
+	return d.savePrepared()
+}
+
+func (d *Dir) prepareAgain() error {
+	if err := d.Compiled(); err != nil {
+		return err
 	}
 	return d.savePrepared()
 }

@@ -74,13 +74,17 @@ func (Keyed) Prover(_ context.Context, site backend.Site, choice backend.ProverC
 	if quick == nil {
 		return compiled()
 	}
-	// A false file could fail for some witnesses only. It must not decide whether there is a proof.
+	// A false file could fail for some witnesses only. It must not decide whether there is a proof, and
+	// it goes at its first failure, since more would bias the proofs that are published.
 	return func(witness *ir.Witness) (backend.Proved, error) {
 		if quick != nil {
 			if proved, err := quick(witness); err == nil {
 				return proved, nil
 			}
 			quick = nil // so that two keys are never held
+			if err := site.Prepare(); err != nil {
+				return backend.Proved{}, err
+			}
 		}
 		prove, err := compiled()
 		if err != nil {
@@ -102,7 +106,7 @@ func preparedProver(site backend.Site) backend.ProveFunc {
 	}
 	// No proof would show damage to the mark of a development key.
 	stored, err := files.Read(site.File(verifyingKeyFile), backend.MaxVerifyingKeyBytes)
-	if err == nil && !bytes.Equal(stored, key.VerifyingKey().Bytes()) {
+	if err != nil || !bytes.Equal(stored, key.VerifyingKey().Bytes()) {
 		return nil
 	}
 	return proveWith(site, key)
