@@ -15,7 +15,8 @@ func TestEveryPieceOfALongKeyIsChecked(t *testing.T) {
 	const n = 2 * pieceItems
 	_, _, g1, g2 := bn254.Generators()
 	g1s := func(n int) []bn254.G1Affine { return slices.Repeat([]bn254.G1Affine{g1}, n) }
-	key := &ZKey{Delta1: g1, Delta2: g2, 
+	key := &ZKey{
+		Delta1: g1, Delta2: g2,
 		Wires: n + 1, Public: 1, Domain: n, IC: g1s(2), A: g1s(n + 1), B1: g1s(n + 1), C: g1s(n - 1), H: g1s(n),
 		B2: slices.Repeat([]bn254.G2Affine{g2}, n+1),
 	}

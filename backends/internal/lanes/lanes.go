@@ -16,11 +16,11 @@ const (
 	limbMask = 1<<limbBits - 1
 )
 
-// Element is an element as gnark-crypto holds it, and Pair two that lie side by side.
-type (
-	Element = [4]uint64
-	Pair    = [2]Element
-)
+// Element is an element as gnark-crypto holds it.
+type Element = [4]uint64
+
+// Pair is two elements that lie side by side.
+type Pair = [2]Element
 
 // Block holds eight elements: first all their lowest 52 bits, and so on.
 type Block [limbs][Width]uint64
