@@ -82,15 +82,7 @@ func OpenCustodian(dir string) (*Custodian, error) {
 	if !files.Exists(filepath.Join(dir, custodyFile)) {
 		return nil, fmt.Errorf("%s: is no custodian's folder; make one with `zkuc custodian init`", dir)
 	}
-	t, err := OpenTrainer(dir)
-	if err != nil {
-		return nil, err
-	}
-	c := new(Custodian)
-	if err := c.loadCustody(t); err != nil {
-		return nil, errors.Join(err, t.Close())
-	}
-	return c, nil
+	return openTrainer(dir)
 }
 
 // owner is the custodian in its other role. It is never saved, since the trainer's state has its rows.

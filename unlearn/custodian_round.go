@@ -3,6 +3,7 @@ package unlearn
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/zkuc/zkuc/internal/files"
 )
@@ -34,7 +35,8 @@ func (c *Custodian) Round(ctx context.Context, options RoundOptions) (RoundResul
 // requestWishes has the owner ask, and the trainer accept, what the next round is promised to do. It
 // returns the promised seeds by block.
 func (c *Custodian) requestWishes() (map[int][32]byte, error) {
-	now, rows, places, seeds := c.rows(), c.rows(), c.places(), map[int][32]byte{}
+	now, places, seeds := c.rows(), c.places(), map[int][32]byte{}
+	rows := slices.Clone(now)
 	for _, w := range c.custody.Wishes {
 		if w.Round == len(c.ledger.Rounds)+1 {
 			rows[w.Row].Masks, seeds[places[w.Row].block] = masksToward(w.Bits, now[w.Row]), w.Seed

@@ -54,8 +54,7 @@ func (k *custody) describe(c *codec.Codec) {
 	})
 }
 
-func (c *Custodian) loadCustody(t *Trainer) error {
-	c.Trainer = t
+func (c *Custodian) loadCustody() error {
 	if err := load(c.path(custodyFile), c.custody.describe); err != nil {
 		return err
 	}

@@ -38,7 +38,7 @@ type participant struct {
 
 	party     int
 	session   *round.Session
-	last      *letter // the one that she answered last in this session
+	last      *letter // the coordinator's latest that she has answered
 	abandoned int
 }
 

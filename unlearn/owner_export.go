@@ -40,14 +40,15 @@ func (o *Owner) Export(ctx context.Context) (*ExportedTable, error) {
 		return nil, err
 	}
 	s, spec := &o.state, o.ledger.Spec
-	pending, err := o.draft(me, s.pendingRows())
+	rows := s.pendingRows()
+	pending, err := o.draft(me, rows)
 	if err != nil {
 		return nil, err
 	}
 	t := &ExportedTable{Rounds: s.Rounds, Offered: s.offeredRows()}
 	t.countPending(pending.Changes)
 	var kept []models.Row
-	for _, row := range s.pendingRows() {
+	for _, row := range rows {
 		if row.Absent || drops(row.Masks) {
 			continue
 		}

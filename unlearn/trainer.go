@@ -92,20 +92,30 @@ func (t *Trainer) signingKey() ed25519.PrivateKey {
 
 // OpenTrainer first finishes whatever a crash interrupted, erasure included.
 func OpenTrainer(dir string) (*Trainer, error) {
+	c, err := openTrainer(dir)
+	if err != nil {
+		return nil, err
+	}
+	return c.Trainer, nil
+}
+
+// openTrainer also loads the custody, if the folder is a custodian's, which finishes its erasure.
+func openTrainer(dir string) (*Custodian, error) {
 	f, err := openFolder(dir, "trainer", false)
 	if err != nil {
 		return nil, err
 	}
 	t := &Trainer{folder: f, ledger: audit.NewLedger(), now: time.Now}
 	t.custodial = files.Exists(t.path(custodyFile))
+	c := &Custodian{Trainer: t}
 	err = t.load()
 	if err == nil && t.custodial {
-		err = new(Custodian).loadCustody(t) // which finishes its erasure
+		err = c.loadCustody()
 	}
 	if err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
-	return t, nil
+	return c, nil
 }
 
 func (t *Trainer) load() error {

@@ -43,9 +43,9 @@ func (s *groth16System) addMask() {
 // loneWires lists those with a last row w*0 = 0, which makes w's polynomial independent of all others.
 // Without it a proof could be moved to other public signals. snarkjs adds the same rows, and gnark does not.
 func (s *groth16System) loneWires() []int {
-	wires := append([]int{0}, publicWires(s.Public)...)
+	wires := s.verifierWires()
 	if s.Challenge != 0 {
-		wires = append(wires, s.Challenge, s.Wires-1)
+		wires = append(wires, s.Wires-1) // the mask
 	}
 	return wires
 }

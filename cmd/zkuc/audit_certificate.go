@@ -16,9 +16,6 @@ func (f *auditFlags) readCertificate() error {
 }
 
 func (f *auditFlags) checkCertificate(c *console, out *audited) (err error) {
-	if f.certificate == "" {
-		return nil
-	}
 	out.Certificate, err = out.CheckCertificate(f.Certificates[0])
 	if out.Certificate != nil {
 		describeCertificate(c, out.Certificate)

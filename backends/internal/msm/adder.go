@@ -147,12 +147,7 @@ func (a *adder) add() {
 	n, degree := roundUp(a.n), a.source.degree
 	a.load(&a.left, n)
 	a.load(&a.right, n)
-	for part := range degree {
-		a.dx[part].resize(n)
-		a.dy[part].resize(n)
-		a.t[part].resize(n)
-	}
-	a.scratch.resize(2 * n)
+	a.makeRoom(n)
 	x1, y1, x2, y2, dx, dy := a.left.x, a.left.y, a.right.x, a.right.y, a.dx, a.dy
 	a.sub(dx, x2, x1)
 	a.sub(dy, y2, y1)
@@ -171,13 +166,27 @@ func (a *adder) add() {
 	a.sub(y, x1, x)
 	a.mul(y, y, slope)
 	a.sub(y, y, y1)
-	to := a.pairs[1][degree*a.results:]
-	if degree == 1 {
-		scatter(to, 1, x[0], y[0])
-	} else {
-		scatter(to, 2, x[0], x[1])
-		scatter(to[1:], 2, y[0], y[1])
+	a.store(a.pairs[1][degree*a.results:], x, y)
+}
+
+// makeRoom sizes the vectors between a pass's points and its results.
+func (a *adder) makeRoom(n int) {
+	for part := range a.source.degree {
+		a.dx[part].resize(n)
+		a.dy[part].resize(n)
+		a.t[part].resize(n)
 	}
+	a.scratch.resize(2 * n)
+}
+
+// store writes vectors of coordinates out as points.
+func (a *adder) store(to []lanes.Pair, x, y column) {
+	if a.source.degree == 1 {
+		scatter(to, 1, x[0], y[0])
+		return
+	}
+	scatter(to, 2, x[0], x[1])
+	scatter(to[1:], 2, y[0], y[1])
 }
 
 // tangent sets the slope of a doubling: 3x^2 / 2y.

@@ -16,24 +16,16 @@ func (a *adder) double(p points, chosen []int, times int) {
 		}
 	}
 	a.load(&a.left, n)
+	a.makeRoom(n)
 	for part := range degree {
-		for _, v := range []*vector{&a.dx[part], &a.dy[part], &a.t[part], &a.right.x[part]} {
-			v.resize(n)
-		}
+		a.right.x[part].resize(n)
 	}
-	a.scratch.resize(2 * n)
 	for range times {
 		a.doubleLeft()
 	}
 
 	a.sums = resize(a.sums, 2*degree*n)
-	to, x, y := pairsOf(a.sums), a.left.x, a.left.y
-	if degree == 1 {
-		scatter(to, 1, x[0], y[0])
-	} else {
-		scatter(to, 2, x[0], x[1])
-		scatter(to[1:], 2, y[0], y[1])
-	}
+	a.store(pairsOf(a.sums), a.left.x, a.left.y)
 	for i, at := range chosen {
 		copy(p.at(at), a.sums[2*degree*i:])
 	}

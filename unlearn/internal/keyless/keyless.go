@@ -6,13 +6,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"runtime"
-	"sync"
-	"sync/atomic"
 
 	"github.com/zkuc/zkuc/backends/sumcheck"
 	"github.com/zkuc/zkuc/internal/backend"
 	"github.com/zkuc/zkuc/internal/codec"
+	"github.com/zkuc/zkuc/internal/cores"
 	"github.com/zkuc/zkuc/internal/field"
 	"github.com/zkuc/zkuc/models"
 	"github.com/zkuc/zkuc/unlearn/internal/domain"
@@ -104,19 +102,11 @@ func Blinder(seed []byte, position int) field.Element {
 // Each calls work for 0 to n-1 on all cores, until one fails. It returns the error of the lowest that does.
 func Each(n int, work func(i int) error) error {
 	errs := make([]error, n)
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), n) {
-		workers.Go(func() {
-			for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-				errs[i] = work(i)
-				if errs[i] != nil {
-					next.Store(int64(n))
-				}
-			}
-		})
+	run := func(i, _ int) bool {
+		errs[i] = work(i)
+		return errs[i] == nil
 	}
-	workers.Wait()
+	cores.Split(n, 1, func() func(int, int) bool { return run })
 	return cmp.Or(errs...)
 }
 

@@ -4,13 +4,12 @@ package vector
 
 import (
 	"math/bits"
-	"runtime"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
+	"github.com/zkuc/zkuc/internal/cores"
 	"github.com/zkuc/zkuc/ir"
 )
 
@@ -116,16 +115,9 @@ func Bits(n int) int { return bits.Len(uint(max(n, 1) - 1)) }
 
 // Parallel calls work for each of n jobs, on all cores.
 func Parallel(n int, work func(i int)) {
-	var next atomic.Int64
-	run := func() {
-		for i := next.Add(1) - 1; i < int64(n); i = next.Add(1) - 1 {
-			work(int(i))
-		}
+	run := func(i, _ int) bool {
+		work(i)
+		return true
 	}
-	var others sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), n) - 1 {
-		others.Go(run)
-	}
-	run()
-	others.Wait()
+	cores.Split(n, 1, func() func(int, int) bool { return run })
 }
